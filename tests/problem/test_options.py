@@ -53,6 +53,7 @@ ELSEWHERE = {
     "plot_file",
     "timeout",
     "strict",
+    "trace",
     "version",
 }
 POINT = "--at x=0.7,a=3"

@@ -27,7 +27,7 @@ _EXITS = {"wrong": Exit.WRONG, "error": Exit.BAD_INPUT, "inconclusive": Exit.NO_
 # These say how to check, so they may stand beside a suite. The rest say what to check.
 _HOW = (
     *("notation", "strict", "rtol", "atol", "typical-x", "noise", "seed", "timeout", "fast"),
-    "min-digits",
+    *("min-digits", "trace"),
 )
 ARGUMENTS = {
     "formulas": Annotated[

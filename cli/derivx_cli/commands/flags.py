@@ -33,7 +33,11 @@ class Flag(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.spellings.split()[-1].lstrip("-").replace("-", "_")
+        return self.spellings.split()[-1].lstrip("-").removeprefix("no-").replace("-", "_")
+
+    @property
+    def turns_off(self) -> bool:
+        return self.spellings.startswith("--no-")
 
 
 def _format(command: str, job: str) -> Flag:
@@ -72,6 +76,7 @@ GROUPS = {
     ),
     "Your own code": (
         Flag("--python", "FILE.py:NAME", "A Python function, in FORMULA's place.", _BOTH),
+        Flag("--no-trace", "", "Call Python code with plain numbers only.", _BOTH, bool),
         Flag("--command", "PROGRAM", "A program, in FORMULA's place.", _BOTH),
         Flag("--claim-python", "FILE.py:NAME", "A Python function, in CLAIM's place.", (CHECK,)),
         Flag("--claim-command", "PROGRAM", "A program, in CLAIM's place.", (CHECK,)),
@@ -165,7 +170,8 @@ def for_typer(
     """A function with the signature that typer reads. `run` gets only what was given."""
 
     def function(**values: Any) -> int:
-        return run({n: v for n, v in values.items() if v is not None and v is not False})
+        given = {n: v for n, v in values.items() if v is not None and v is not False}
+        return run(given | {f.name: False for f in flags if f.turns_off and f.name in given})
 
     function.__doc__ = run.__doc__
     function.__annotations__ = annotations = dict(arguments)

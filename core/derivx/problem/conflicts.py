@@ -160,4 +160,4 @@ def idle_option(name: str) -> str:
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--no-trace" if name == "trace" else "--" + name.replace("_", "-")

@@ -25,7 +25,7 @@ class Mode(Enum):
     CHECK = "a check"
     TEXT = "a formula that is given as text"
     USERS_CODE = "a Python function or a program"
-    PYTHON = "a check of Python code"
+    PYTHON = "a Python function"
     LONE_PYTHON = "a check of a Python function, with no other claim"
     CHECK_OF_CODE = "a check of a Python function or a program"
 

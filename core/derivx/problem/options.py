@@ -72,6 +72,7 @@ class Options:
     of: tuple[str, ...] = _of_derivative((), values.read_names)
     notation: str = _option("auto", values.read_notation, used_by=(Mode.TEXT,))
     strict: bool = _option(False, values.read_switch, types=(bool,))
+    trace: bool = _option(True, values.read_switch, types=(bool,), used_by=(Mode.PYTHON,))
     digits: int | None = _of_derivative(None, values.up_to(limits.DIGITS, "digits"), Mode.DIGITS)
     method: tuple[str, ...] = _of_derivative((), words, Mode.METHODS)
     stencil: tuple[Fraction, ...] = _of_derivative((), read_stencil, Mode.FLOATS)

@@ -18,6 +18,8 @@ _POINTS = ("at", "wrt", "range", "points", "delimiter", "decimal", "column", "he
 
 def _option(key: str, value: Any) -> list[str]:
     """A key of a suite, as the command takes it."""
+    if key == "trace":
+        return [] if value else ["--no-trace"]
     if isinstance(value, bool):
         return [f"--{key}"] if value else []
     if key == "args":
