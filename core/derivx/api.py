@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from derivx.errors import InputError
-from derivx.functions.source import Ability
 from derivx.functions.sources import is_sympy, source_of
 from derivx.isolation.deadline import OutOfTime
 from derivx.problem.binder import Binder, time_limit_for
@@ -78,7 +77,7 @@ def lambdify(formula: Any, order: int = 0, **options: Any) -> "Lambdified":
     from derivx.code.lambdified import lambdified
 
     read = _options(lambdify, order=None if order == 0 else order, **options)
-    if Ability.GRAPH not in (source := source_of(formula)).abilities:
+    if (source := source_of(formula)).is_code:
         raise InputError("lambdify needs a formula", "Give text or a SymPy expression.")
     problem = Binder(source, read).at_a_point()
     formula = problem.formula

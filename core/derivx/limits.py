@@ -27,6 +27,7 @@ LINE_BYTES = 1 << 20
 COLUMNS = 100_000
 NUMBER_CHARACTERS = 10_000
 TIMEOUT = 30.0
+TRACED_OPERATIONS = 100_000
 
 # Beside the bytes of the packed file. Measured data packs by a factor of 3 to 30.
 UNPACKED_BYTES = Allowance(100_000_000, 200)

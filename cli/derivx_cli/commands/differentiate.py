@@ -63,7 +63,7 @@ def command(given: dict[str, Any]) -> int:
         given.get("format"), formats.ROWS if has_rows else formats.DERIVATIVE
     )
     options = _options(given, form)
-    modes = modes_of(options, is_formula=kind == "formula")
+    modes = modes_of(options, is_formula=kind == "formula" or (kind == "python" and options.trace))
     refuse_conflicts(options, modes)
 
     with Host(options.timeout) as host:

@@ -33,6 +33,7 @@ def over_rows(pipeline: Pipeline, form: Format | None, quiet: bool, pictures: Pi
             _stream(pipeline, form, quiet, progress)
         else:
             _gather(pipeline, form, progress)
+    streams.remark(pipeline.notes)
     streams.warn(_warnings(pipeline, quiet))
     if pipeline.bad:
         return Exit.BAD_INPUT

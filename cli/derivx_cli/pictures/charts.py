@@ -23,7 +23,8 @@ _OTHERS_FIXED = "\n(other names held fixed)"
 
 def heading(problem: Problem) -> str:
     formula = problem.formula
-    text = show_formula(formula, style_of(formula)) if formula else problem.source.text
+    text = show_formula(formula, style_of(formula)) if formula else ""
+    text = problem.source.text if problem.source.is_code else text
     at = ", ".join(f"{name} = {given.text}" for name, given in problem.point.items())
     return clipped(text, 70) + (f"   at {clipped(at, 40)}" if at else "")
 
@@ -97,7 +98,7 @@ def tangent(study: Study) -> Chart | None:
     """The first output along the first variable, with its tangent, or one on each side."""
     name = study.layout.wrt[0]
     at = study.doubles[name]
-    if not study.formula or not abs(at) < _FARTHEST_POINT:
+    if not study.formula or study.formula.conditions or not abs(at) < _FARTHEST_POINT:
         return None
     reach, slopes = tangents(study)
     if study.taylor.polynomials:

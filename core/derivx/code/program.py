@@ -66,7 +66,7 @@ def program_of(problem: Problem, language: Language) -> Program:
 
 def require_formula(is_formula: bool) -> None:
     if not is_formula:
-        cause = "--code needs a formula, and cannot look inside a function or a program"
+        cause = "--code needs a formula, or a Python function that is traced"
         raise InputError(cause, "Give one, as in: derivx 'x*sin(x)' --code c")
 
 

@@ -17,7 +17,7 @@ _MOST_NUMBERS = 1 << 22
 
 
 class FormulaTarget(Target):
-    has_duals = True
+    is_formula = True
     _reals, _complexes = Doubles, Complexes
 
     def __init__(

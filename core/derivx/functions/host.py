@@ -43,12 +43,20 @@ class Host:
             self._worker.submit(function, *arguments)
             return list(self._worker.results(lambda: Deadline(self.timeout)))
         except OutOfTime:
+            self._give_up()
             cause = f"{name} timed out after {self.timeout:g} s"
             raise InputError(cause, "--timeout gives it longer.") from None
         except Died as how:
+            self._give_up()
             raise InputError(
                 f"{name} ended its process {how}", "Make it return or raise."
             ) from None
+
+    def _give_up(self) -> None:
+        """A later call gets a new process."""
+        if self._worker:
+            self._worker.close()
+        self._worker = None
 
 
 def _prepare() -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from derivx.functions.loading import described, load, signature_of
 from derivx.functions.packing import Packing
 from derivx.functions.target import Array, Target, watching_underflow
 
+T = TypeVar("T")
 Caught = tuple[type[BaseException], ...]
 _IN_PROCESS: Caught = (Exception, SystemExit)
 
@@ -125,7 +126,13 @@ def joined(result: Any) -> Array:
     return np.array(items) if is_even else np.concatenate([item.ravel() for item in items])
 
 
-class PythonTarget(Target):
+class CodeTarget(Target):
+    def applied(self, work: Callable[..., T], *arguments: Any) -> T:
+        """work(function, call, *arguments), in the process where the function lives."""
+        raise NotImplementedError
+
+
+class PythonTarget(CodeTarget):
     def __init__(self, function: Callable[..., Any], call: Call) -> None:
         self.function = function
         self.call = call
@@ -137,8 +144,11 @@ class PythonTarget(Target):
     def as_returned(self, x: Array) -> Any:
         return _noted(self, self.call.result(self.function, x, _IN_PROCESS))
 
+    def applied(self, work: Callable[..., T], *arguments: Any) -> T:
+        return work(self.function, self.call, *arguments)
 
-class HostedTarget(Target):
+
+class HostedTarget(CodeTarget):
     def __init__(self, host: Host, folder: Path, call: Call) -> None:
         self.host = host
         self.folder = folder
@@ -154,6 +164,11 @@ class HostedTarget(Target):
 
     def as_returned(self, x: Array) -> Any:
         return _noted(self, self.host.run(self.name, _one_in_host, self.call, self.folder, x)[0])
+
+    def applied(self, work: Callable[..., T], *arguments: Any) -> T:
+        task = (work, self.call, self.folder, arguments)
+        found: T = self.host.run(self.name, _applied_in_host, *task)[0]
+        return found
 
 
 def _noted(target: Target, result: Any) -> Any:
@@ -175,6 +190,12 @@ def _in_host(call: Call, folder: Path, points: Array) -> Iterator[Array | NoValu
     with watching_underflow() as flags:
         yield from call.replies(load(call.name, folder), points, (BaseException,))
     yield bool(flags)
+
+
+def _applied_in_host(
+    work: Callable[..., Any], call: Call, folder: Path, arguments: Sequence[Any]
+) -> Iterator[Any]:
+    yield work(load(call.name, folder), call, *arguments)
 
 
 def _one_in_host(call: Call, folder: Path, x: Array) -> Iterator[Any]:

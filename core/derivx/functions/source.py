@@ -20,7 +20,8 @@ class Ability(Enum):
 
     VALUES = "a function"
     COMPLEX = "a formula or a Python function"
-    GRAPH = "a formula"
+    GRAPH = "a formula, or a Python function that is traced"
+    TRACE = "a Python function that is yet to be traced"
 
 
 class Signature(NamedTuple):
@@ -75,6 +76,12 @@ class Source:
     """A formula, a Python function or a program. Ask it what it can do, not what it is."""
 
     abilities = frozenset({Ability.VALUES})
+    is_code = True
+    """Whether its values come from users' code, which has the timeout for each call."""
+    summary = ""
+    """Of traced code: what ran, and what is proven of it."""
+    notes: Sequence[str] = ()
+    """Why it is not traced, or what to know of its trace."""
     text = ""
     typed = ""
     """The text of a formula that is not read yet."""

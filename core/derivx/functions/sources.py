@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,12 +17,13 @@ from derivx.notation.timing import reading_time
 from derivx.notation.write.printer import show_formula
 
 if TYPE_CHECKING:
-    from derivx.functions.python import Call
+    from derivx.functions.python import Call, CodeTarget
     from derivx.functions.target import Target
 
 
 class FormulaSource(Source):
-    abilities = frozenset(Ability)
+    abilities = frozenset({Ability.VALUES, Ability.COMPLEX, Ability.GRAPH})
+    is_code = False
     formula: Formula
 
     def __init__(self, formula: Formula) -> None:
@@ -54,6 +56,7 @@ class FormulaText(Source):
     """A formula that is not read yet, since its meaning depends on which names have values."""
 
     abilities = FormulaSource.abilities
+    is_code = False
 
     def __init__(self, text: str) -> None:
         self.text = self.typed = text
@@ -78,6 +81,7 @@ class SympyExpression(Source):
     """SymPy's objects, not read yet, since writing out their sums counts toward the timeout."""
 
     abilities = FormulaSource.abilities
+    is_code = False
 
     def __init__(self, given: Any) -> None:
         self._given = given
@@ -102,7 +106,7 @@ class SympyExpression(Source):
 class Python(Source):
     """A Python function."""
 
-    abilities = frozenset({Ability.VALUES, Ability.COMPLEX})
+    abilities = frozenset({Ability.VALUES, Ability.COMPLEX, Ability.TRACE})
     extra: tuple[Any, ...] = ()
     """The arguments that follow the point."""
 
@@ -113,7 +117,7 @@ class Python(Source):
     def _whole_signature(self) -> Signature:
         raise NotImplementedError
 
-    def target(self, wrt: Sequence[str], fixed: Mapping[str, float], style: str) -> "Target":
+    def target(self, wrt: Sequence[str], fixed: Mapping[str, float], style: str) -> "CodeTarget":
         import numpy as np
 
         from derivx.functions.packing import from_names
@@ -125,8 +129,14 @@ class Python(Source):
         packing = from_names(names, style, flat=[*wrt, *constants])
         return self.called(Call(self.text, packing, np.array([*constants.values()]), self.extra))
 
-    def called(self, call: "Call") -> "Target":
+    def called(self, call: "Call") -> "CodeTarget":
         raise NotImplementedError
+
+    def untraced(self, *notes: str) -> "Python":
+        """The same function, to be called with plain numbers only."""
+        plain = copy(self)
+        plain.abilities, plain.notes = self.abilities - {Ability.TRACE}, notes
+        return plain
 
 
 class PythonFunction(Python):
@@ -141,7 +151,7 @@ class PythonFunction(Python):
 
         return signature_of(self.function)
 
-    def called(self, call: "Call") -> "Target":
+    def called(self, call: "Call") -> "CodeTarget":
         from derivx.functions.python import PythonTarget
 
         return PythonTarget(self.function, call)
@@ -161,7 +171,7 @@ class NamedFunction(Python):
         found: list[Signature] = self.host.run(self.text, named_signature, self.text, self.folder)
         return found[0]
 
-    def called(self, call: "Call") -> "Target":
+    def called(self, call: "Call") -> "CodeTarget":
         from derivx.functions.python import HostedTarget
 
         _ = self.signature  # imports the code, so that the first call has its timeout to itself

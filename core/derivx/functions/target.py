@@ -26,7 +26,7 @@ def watching_underflow() -> Iterator[list[str]]:
 
 class Target:
     name = "f"
-    has_duals = False
+    is_formula = False
     deadline: Deadline | None = None
     """Checked by a target that can be stopped part of the way."""
     failure = ""

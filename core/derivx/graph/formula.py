@@ -36,6 +36,9 @@ class Formula(NamedTuple):
     unknowns: tuple[str, ...] = ()
     """The names that the equations define. The outputs are then Newton's steps toward them."""
 
+    conditions: tuple[Expr, ...] = ()
+    """Of traced code that branches: the outputs hold only where each of these is 1."""
+
     @property
     def labels(self) -> tuple[str, ...]:
         """A name for each output: its title, or else f, or f1, f2 and so on."""

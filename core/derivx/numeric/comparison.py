@@ -75,8 +75,7 @@ class Comparison:
         for method in methods:
             deadline = Deadline(seconds)
             allowed = float(f"{deadline.remaining:.2g}")  # less, if other work has taken the time
-            if self.target.has_duals:  # users' code has a timeout for each call instead
-                self.target.deadline = deadline
+            self.target.deadline = deadline  # users' code has a timeout for each call instead
             try:
                 with np.errstate(all="ignore"):
                     found.append(work(method))
@@ -129,7 +128,7 @@ class Comparison:
         if best is None or not self.exact:
             return Trend(lines, best)
         trend = Trend(lines, best, self._observed_order(method, lines, best))
-        if method.grid is None or not self.target.has_duals or self.layout.chosen:
+        if method.grid is None or not self.target.is_formula or self.layout.chosen:
             return trend
         bounds, step, error = predict(self.task(method), method.grid, self.steps)
         return trend._replace(predicted_step=step, predicted_error=error, bound=bounds)
@@ -155,7 +154,7 @@ class Comparison:
     def _best(self, lines: Sequence[Line]) -> Line | None:
         """By the error. Code has none to measure, so its given steps are held to an estimate."""
         errors = [line.error for line in lines]
-        if not self.target.has_duals and len(self.options.steps) > 1:
+        if not (self.target.is_formula or self.exact) and len(self.options.steps) > 1:
             errors = [
                 if_finite(float(abs(line.derivative - self._yardstick).max())) for line in lines
             ]

@@ -102,10 +102,10 @@ def _with_its_grid(method: Method, options: "Options") -> Method:
     return method._replace(grid=on_offsets(offsets, max(orders)))
 
 
-def defaults(abilities: Collection[Ability]) -> tuple[Method, ...]:
-    """Where nothing can be proven, the method that estimates its error takes that place."""
-    stand_in = None if EXACT.needs in abilities else ESTIMATOR
-    return tuple(m for m in METHODS if m.needs in abilities and (m.is_default or m is stand_in))
+def defaults(abilities: Collection[Ability], is_code: bool) -> tuple[Method, ...]:
+    """Users' code also gets the method that estimates its error."""
+    for_code = ESTIMATOR if is_code else None
+    return tuple(m for m in METHODS if m.needs in abilities and (m.is_default or m is for_code))
 
 
 def most_trusted(methods: Iterable[Method]) -> Method:

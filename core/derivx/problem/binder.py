@@ -63,8 +63,9 @@ class Problem(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        """The meanings that a notation decided."""
-        return list(dict.fromkeys(f"read as {f.note}" for f in self._formulas if f.note))
+        """The meanings that a notation decided, and what came of tracing."""
+        readings = dict.fromkeys(f"read as {f.note}" for f in self._formulas if f.note)
+        return [*readings, *self.source.notes]
 
     @property
     def _formulas(self) -> list[Formula]:
@@ -82,7 +83,7 @@ class Problem(NamedTuple):
 def time_limit_for(source: Source, options: Options) -> Iterator[None]:
     """All the work on a formula shares the timeout. Users' code has it for each call instead."""
     try:
-        with time_limit(options.timeout if Ability.GRAPH in source.abilities else None):
+        with time_limit(None if source.is_code else options.timeout):
             yield
     except OutOfTime:  # most parts give a lesser answer instead
         cause = f"the work is not done within the timeout of {options.timeout:g} s"
@@ -109,10 +110,14 @@ class Binder:
         """The name of each, with its title. They are no variables."""
         return columns_of(self.options.uncertainty) if self.options.points is not None else {}
 
+    @property
+    def may_trace(self) -> bool:
+        return self.options.trace and Ability.TRACE in self.source.abilities
+
     def at_a_point(self) -> Problem:
         """--at gives every name its value. Without it, a formula stays symbolic."""
         source, claim = self._read(())
-        if self.at.is_empty and source.formula:
+        if self.at.is_empty and (source.formula or self.may_trace):
             return self._problem(source, claim, self._names(source, claim, ()), {})
         point = self._whole_point(source, claim)
         problem = self._problem(source, claim, list(point), point)
@@ -179,7 +184,7 @@ class Binder:
         if at.named and at.bare:
             raise InputError("the point has a value without a name", "Name each, as in x=1,y=2.")
         if at.is_empty:
-            raise InputError("a function or a program needs a point", "Give one, as in --at 1.5.")
+            raise needs_a_point()
         return at.named or {"x": at.bare[0]}
 
     def _problem(
@@ -235,9 +240,9 @@ class Binder:
         has_values = bool(point) or has_table or options.range is not None
         given = (*options.uncertainty, *((name, name) for name in self.measured))
         found = bind(given, options.correlation, point, inputs, has_table, has_values)
-        if found and (self.claim or not is_formula):
-            mend = "Give a formula, and no claim; or leave out the uncertainties."
-            raise InputError("an uncertainty is carried through a formula's proven gradient", mend)
+        if found and (self.claim or not (is_formula or self.may_trace)):
+            mend = "Give a formula or traced code, and no claim; or leave out the uncertainties."
+            raise InputError("an uncertainty is carried through a proven gradient", mend)
         has_rows = has_table or options.range is not None  # they show no budget
         return found.without_zeros() if found and has_rows else found
 
@@ -251,6 +256,10 @@ class Binder:
                 )
             mend = "To use the column, remove the definition; to use the definition, rename it."
             raise InputError(f"{cause}, but the table has a column {name}", mend)
+
+
+def needs_a_point(why: str = "") -> InputError:
+    return InputError("a function or a program needs a point", f"Give one, as in --at 1.5.{why}")
 
 
 def _has_names(source: Source) -> bool:

@@ -31,7 +31,7 @@ _ONE_WORKING = (
 )
 _CODE_ALONE = "--code prints code alone", "Leave out the pictures, and any --format but json."
 _NO_TAYLOR = (
-    "a Taylor polynomial needs a formula and a point",
+    "a Taylor polynomial needs a formula or traced code, and a point",
     "Give both, as in: derivx 'exp(x)' --at 0 --taylor 3",
 )
 
@@ -84,7 +84,12 @@ CONFLICTS = (
     ),
     Conflict("taylor", (Mode.SYMBOLIC,), *_NO_TAYLOR),
     Conflict("taylor", (Mode.USERS_CODE,), *_NO_TAYLOR),
-    Conflict("digits", (Mode.USERS_CODE,), "proven digits need a formula", "Leave out --digits."),
+    Conflict(
+        "digits",
+        (Mode.USERS_CODE,),
+        "proven digits need a formula or traced code",
+        "Leave out --digits.",
+    ),
     Conflict("stencil steps precision side", (Mode.COMMAND, Mode.SYMBOLIC), *_NO_POINT),
     Conflict("", (Mode.COMMAND, Mode.SYMBOLIC, Mode.FLOATS_ASKED), *_NO_POINT),
     Conflict(
@@ -117,7 +122,7 @@ CONFLICTS = (
 
 
 def modes_of(options: Options, is_formula: bool) -> set[Mode]:
-    """The modes that show before anything is read."""
+    """The modes that show before anything is read. Code that is traced counts as a formula."""
     has_rows = options.points is not None or options.range is not None
     has_code = options.code is not None
     is_json = options.format == "json" and not has_rows

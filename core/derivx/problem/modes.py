@@ -24,7 +24,7 @@ class Mode(Enum):
     COMMAND = "the main command"
     CHECK = "a check"
     TEXT = "a formula that is given as text"
-    USERS_CODE = "a Python function or a program"
+    USERS_CODE = "a program, or a Python function that is not traced"
     PYTHON = "a Python function"
     LONE_PYTHON = "a check of a Python function, with no other claim"
     CHECK_OF_CODE = "a check of a Python function or a program"

@@ -112,7 +112,7 @@ class Options:
         1.0,
         lambda x: positive(x, "the typical x"),
         types=(str, *_NUMBER),
-        used_by=(Mode.OWN_STEPS, Mode.CHECK),
+        used_by=(Mode.OWN_STEPS, Mode.CHECK, Mode.PYTHON),
     )
     noise: float | str | None = _option(
         None, values.read_noise, types=(str, *_NUMBER), used_by=(Mode.OWN_STEPS, Mode.CHECK_OF_CODE)

@@ -171,7 +171,7 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "methods": _methods,
     "sweep": _sweep,
     "symbolic": lambda study: _texts(study, study.symbolic.entries),
-    "notes": lambda study: list(study.symbolic.notes),
+    "notes": lambda study: [*study.problem.source.notes, *study.symbolic.notes],
     "closed_form": lambda study: _texts(study, study.symbolic.closed),
     "taylor": lambda study: _by_output(
         [[c.decimal for c in row] for row in study.taylor.coefficients]
@@ -182,4 +182,5 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "explain": lambda study: _working(study) if study.options.explain else None,
     "code": lambda study: study.code and study.code.text,
     "warnings": _warnings,
+    "traced": lambda study: study.problem.source.is_code and study.formula is not None,
 }

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from derivx.errors import listed
+from derivx.functions.source import Ability
 from derivx.lazy import lazy
 from derivx.numeric import methods
 from derivx.numeric.methods import ESTIMATOR, EXACT, Method
@@ -11,24 +12,61 @@ from derivx.problem.conflicts import idle_options, modes_of, refuse_conflicts
 from derivx.problem.modes import Mode, Output
 
 
+def need_for_a_graph(problem: Problem) -> str:
+    """What the request asks for that values of the function alone cannot give, or ""."""
+    options = problem.options
+    named = {word.lower() for word in options.method}
+    of_a_graph = (method for method in methods.METHODS if method.needs is Ability.GRAPH)
+    needs = {
+        **{f"the method {m.name}": named & {m.name, *m.aliases} for m in of_a_graph},
+        "--digits": options.digits,
+        "--taylor": options.taylor is not None,
+        "--code": options.code is not None,
+        "an uncertainty": problem.uncertainties,
+    }
+    return next((name for name, is_asked in needs.items() if is_asked), "")
+
+
+def is_to_be_traced(problem: Problem) -> bool:
+    """Not so if the request is plainly for differences, whose calls of the code it may count."""
+    options = problem.options
+    if not (options.trace and Ability.TRACE in problem.source.abilities):
+        return False
+    has_rows = options.points is not None or options.range is not None
+    if need_for_a_graph(problem) or not (has_rows or problem.point):
+        return True
+    if options.method or options.stencil:
+        return "all" in map(str.lower, options.method)
+    shows_one_number = has_rows or options.output is Output.ALONE
+    return not (shows_one_number and any(map(options.is_given, ("step", "precision", "noise"))))
+
+
 class Plan:
     def __init__(self, problem: Problem) -> None:
         """Options that conflict are refused here, and so is what --strict does not allow."""
         self.problem = problem
         self.options = options = problem.options
-        abilities = problem.source.abilities
+        source = problem.source
+        # A table is traced only as its rows come.
+        abilities = source.abilities | ({Ability.GRAPH} if is_to_be_traced(problem) else set())
+        self._has_graph = Ability.GRAPH in abilities
 
         self.asked = methods.asked(options, abilities)
         # A polynomial and a budget need only the exact method, unless a sweep is asked for.
         is_exact_enough = options.taylor is not None or (problem.uncertainties and not options.step)
-        self.methods = self.asked or ((EXACT,) if is_exact_enough else methods.defaults(abilities))
+        usual = (EXACT,) if is_exact_enough else methods.defaults(abilities, source.is_code)
+        self.methods = self.asked or usual
 
-        self._known = modes_of(options, problem.formula is not None)
+        self._known = modes_of(options, self._has_graph)
         if problem.uncertainties:
             self._known.add(Mode.BUDGET)
         if set(self.asked) - {EXACT}:
             self._known.add(Mode.FLOATS_ASKED)
         refuse_conflicts(options, self._known)
+        if source.is_code:
+            self._known.discard(Mode.FORMULA_ROWS)  # its rows are not shared among workers
+        if source.is_code and Ability.COMPLEX in abilities:
+            self._known.add(Mode.PYTHON)
         if options.strict:
             from derivx.problem.doubts import refuse_if_strict
 
@@ -94,7 +132,7 @@ class Plan:
             return ()
         shown = self.methods
         if self._has_rows:
-            shown = self.asked or ((EXACT,) if self.problem.formula else (ESTIMATOR,))
+            shown = self.asked or ((EXACT,) if self._has_graph else (ESTIMATOR,))
         if EXACT in shown and not self._shows_details:
             return ()
         return [method for method in shown if method is not EXACT]

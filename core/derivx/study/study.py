@@ -15,6 +15,7 @@ from derivx.exact.derivatives import Exact, Finding, worst
 from derivx.exact.digits import Proven
 from derivx.exact.starting import exact_at
 from derivx.exact.values import to_double
+from derivx.functions.source import Ability
 from derivx.graph.layout import Layout
 from derivx.lazy import lazy
 from derivx.numeric.methods import EXACT
@@ -28,7 +29,7 @@ from derivx.study.answer import (
     real_root_hint,
     sentence,
 )
-from derivx.study.plan import Plan
+from derivx.study.plan import Plan, is_to_be_traced
 from derivx.symbolic.record import Symbolic, Taylor, Written
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from derivx.uncertainty.budget import Budget
 
 _FAR_OFF = 1e-4  # an estimate with a larger relative error has fewer than four right digits
+_LONGEST_SYMBOLIC_TRACE = 500  # in operations
 _PARTS_THAT_WARN = ("estimates", "sweep", "symbolic", "at_point", "code")
 
 
@@ -65,6 +67,12 @@ def _with_needed_inputs(problem: Problem) -> Problem:
 
 class Study:
     def __init__(self, problem: Problem) -> None:
+        self._of_the_trace: PointAnswer | None = None
+        if is_to_be_traced(problem):
+            from derivx.study.tracing import traced
+
+            problem, answer = traced(problem)
+            self._of_the_trace = None if problem.uncertainties else answer
         self.problem = problem = _with_needed_inputs(problem)
         self.options = problem.options
         self.formula = problem.formula
@@ -132,7 +140,7 @@ class Study:
             return estimated(self.estimates, self.target, lambda: all(self.values))
         if not self.problem.point:
             return PointAnswer()
-        found = proven_answer(self._exact())
+        found = self._of_the_trace or proven_answer(self._exact())
         return found._replace(is_estimated=found.is_found and EXACT not in self.methods)
 
     @lazy
@@ -155,6 +163,8 @@ class Study:
         if not (floating and self.problem.point):
             return Estimates()
         lines, warnings = self._comparison.each(floating, self._comparison.line, "{}")
+        if self.problem.source.is_code and not self.options.method:
+            lines = weighing.without_a_failed_complex_step(lines)
         warnings += (warning for line in lines for warning in line.warnings)
         if self.formula:
             return weighing.measured(lines, warnings, self.at_point, self._exact)
@@ -217,9 +227,9 @@ class Study:
             from derivx.study.method_working import by_method
 
             self.target.deadline = None  # the same work was done in time
-            sections += by_method(
-                self._comparison.task(line.method), line, self.layout, self.formula
-            )
+            is_by_calls = self.problem.source.is_code and line.method.needs is not Ability.GRAPH
+            task = self._comparison.task(line.method)
+            sections += by_method(task, line, self.layout, None if is_by_calls else self.formula)
         return sections
 
     @property
@@ -237,9 +247,17 @@ class Study:
 
         return emit(self.problem)
 
+    @property
+    def has_symbolic(self) -> bool:
+        """A trace that branches is no formula of the function, and a long one helps nobody."""
+        if not (self.formula and self.problem.source.is_code and self.problem.point):
+            return bool(self.formula)
+        size = sum(output.size for output in self.formula.outputs)
+        return not self.formula.conditions and size <= _LONGEST_SYMBOLIC_TRACE
+
     def start_symbolic(self) -> None:
         """Let `symbolic` be worked out beside the rest, until `close`."""
-        if self.formula and not self._derivation:
+        if self.formula and self.has_symbolic and not self._derivation:
             from derivx.symbolic.derivation import Derivation
 
             point, timeout = self.problem.constants, self.options.timeout

@@ -62,6 +62,15 @@ def measured(
     return Estimates(lines, _best(lines), warnings)
 
 
+def without_a_failed_complex_step(lines: list[Line]) -> list[Line]:
+    """Users' code need not take complex numbers."""
+    return [
+        line
+        for line in lines
+        if line.method.needs is not Ability.COMPLEX or any(map(math.isfinite, line.derivative))
+    ]
+
+
 def unmeasured(lines: list[Line], warnings: list[str], options: Options) -> Estimates:
     """The methods on users' code.
 
@@ -70,8 +79,6 @@ def unmeasured(lines: list[Line], warnings: list[str], options: Options) -> Esti
     """
     step = next((line for line in lines if line.method.needs is Ability.COMPLEX), None)
     best = _best([line for line in lines if line is not step]) or lines[0]
-    if step and not options.method and not any(map(math.isfinite, step.derivative)):
-        lines, step = [line for line in lines if line is not step], None
     if not best.method.has_estimate:
         warnings.append(f"{best.method.name} has no error estimate; {ESTIMATOR.name} gives one.")
     elif step and best.estimate is not None and options.order == 1:

@@ -6,11 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from derivx.errors import InputError, counted
-from derivx.functions.source import Ability, Source
+from derivx.functions.source import Source
 from derivx.problem.binder import Binder, Problem
 from derivx.problem.doubts import refuse_if_strict
 from derivx.problem.options import Options
-from derivx.study.plan import Plan
+from derivx.study.plan import Plan, is_to_be_traced
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.exact_rows import ABOUT_THE_INPUT
@@ -25,6 +25,7 @@ from derivx.tables.read.tally import Fault, Tally
 from derivx.tables.workers import Chunk, in_order
 
 if TYPE_CHECKING:
+    from derivx.tables.compute.traced_rows import TracedRows
     from derivx.tables.compute.uncertain_rows import UncertainRows
 
 Output = TypeVar("Output")
@@ -47,20 +48,34 @@ _Work = Callable[[Chunk], tuple[Output, _Report]]
 
 def _rows(
     problem: Problem, points: Table | Spaced, quiet: bool
-) -> "FormulaRows | CodeRows | UncertainRows":
+) -> "FormulaRows | UncertainRows | CodeRows | TracedRows":
+    if problem.formula:
+        return _of_a_formula(points, quiet, problem)
+    if not is_to_be_traced(problem):
+        return CodeRows(problem, quiet)
+    from derivx.tables.compute.traced_rows import TracedRows
+
+    return TracedRows(problem, quiet, partial(_of_a_formula, points, quiet))
+
+
+def _of_a_formula(
+    points: Table | Spaced, quiet: bool, problem: Problem
+) -> "FormulaRows | UncertainRows":
     if problem.uncertainties:
         from derivx.tables.compute.uncertain_rows import UncertainRows
 
         return UncertainRows(problem, points.shape if isinstance(points, Table) else None, quiet)
-    return FormulaRows(problem, quiet) if problem.formula else CodeRows(problem, quiet)
+    return FormulaRows(problem, quiet)
 
 
 class Pipeline:
     def __init__(self, source: Source, options: Options, quiet: bool) -> None:
         if len(options.steps) > 1:
             raise InputError("a table of points takes one step", "Give one, as in --step 1e-6.")
-        lacks_uncertainties = "" if Ability.GRAPH in source.abilities else "your own code"
-        bound = bound_points(Binder(source, options), lacks_uncertainties)
+        binder = Binder(source, options)
+        carries_uncertainties = not source.is_code or (binder.may_trace and options.uncertainty)
+        unasked = ", without --uncertainty," if binder.may_trace else ""
+        bound = bound_points(binder, "" if carries_uncertainties else f"your own code{unasked}")
         self.problem, points, self.titles, warnings = bound
         self._table = points if isinstance(points, Table) else None
         self.span = None if isinstance(points, Table) else points
@@ -91,7 +106,7 @@ class Pipeline:
 
     def run(self, writer: Writer[bytes]) -> Outputs[bytes]:
         """Shared among workers, if the table is large. So the writer must survive pickling."""
-        if isinstance(self.rows, CodeRows):  # code may keep state
+        if self.problem.source.is_code:  # code may keep state
             return self.run_in_one_process(writer)
         work, chunks = partial(self._answer, writer), self._points.chunks()
         return self._tallied(in_order(work, chunks, self.problem.options.jobs), work)
@@ -99,7 +114,7 @@ class Pipeline:
     def run_in_one_process(self, writer: Writer[Output]) -> Outputs[Output]:
         work = partial(self._answer, writer)
         chunks: Iterator[Chunk] = filter(None, self._points.chunks())
-        if isinstance(self.rows, CodeRows):
+        if hasattr(self.rows, "after_a_trial"):
             chunks = self.rows.after_a_trial(chunks, self._points.block)
         if self._table:  # so that users' code is called once for a row, and with the right cells
             chunks = map(self._table.in_its_section, chunks)
@@ -153,6 +168,11 @@ class Pipeline:
     def _warnings_about_the_input(self) -> list[str]:
         about_rows = self._table.warnings_about_rows if self._table else []
         return about_rows if self.count else [*about_rows, "the table has no rows."]
+
+    @property
+    def notes(self) -> list[str]:
+        """What came of tracing."""
+        return list(getattr(self.rows, "notes", ()))
 
     @property
     def warnings(self) -> list[str]:

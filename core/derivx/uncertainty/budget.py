@@ -167,9 +167,15 @@ class _Budgets:
                     why = "it strays from its tangent by more than its uncertainty"
                     warnings.append(f"{label} {_TOO_CURVED}: {why}.")
                 place = int(np.max(nearby.value(output)))
+                branches = any(np.any(nearby.value(each)) for each in self.formula.conditions)
         except OutOfTime:
             late = "the search for a break near the point takes too long, and is left out."
             return [*warnings, late]
+        if branches:
+            warnings.append(
+                "the code may take another branch within three standard uncertainties of the point,"
+                " so the uncertainty may be far off."
+            )
         if place:
             part = "the equation" if self.formula.unknowns else brief(nearby.parts[place - 1], 40)
             warnings.append(

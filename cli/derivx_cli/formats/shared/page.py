@@ -85,16 +85,16 @@ def _point_page(study: Study, answer: PointAnswer) -> Document:
 
 
 def _function(study: Study, may_be_cut: bool = True) -> list[Fact]:
-    formula = study.formula
-    if formula:
-        label, text = "formula", show_formula(formula, style_of(formula))
-    else:
-        label, text = "function", study.problem.source.text
+    source, formula = study.problem.source, study.formula
+    if source.is_code or not formula:
+        of_trace = [Fact("traced", source.summary)] if source.summary else []
+        return [Fact("function", source.text), *of_trace, *_notes(source.notes)]
+    label, text = "formula", show_formula(formula, style_of(formula))
     if may_be_cut and len(text) > _LONGEST_FORMULA:
         fact = Fact(label, f"{text[:200].rpartition(' ')[0]} ... ({len(text):,} characters)")
     else:
-        fact = Fact(label, text, show_formula(formula, latex_of(formula)) if formula else "")
-    return [fact, Fact("read as", formula.note)] if formula and formula.note else [fact]
+        fact = Fact(label, text, show_formula(formula, latex_of(formula)))
+    return [fact, Fact("read as", formula.note)] if formula.note else [fact]
 
 
 def _unknowns(study: Study) -> Sequence[str]:
@@ -134,7 +134,7 @@ def _symbolic(study: Study) -> Iterator[Fact]:
         if found.entries:
             yield Fact("symbolic", "too long to show here; leave out --at to see it")
         return
-    if study.formula and not found.entries:
+    if study.has_symbolic and not found.entries:
         yield Fact("symbolic", "left out: too large or too slow")
     for name, entry in zip(layout.names, found.entries, strict=False):
         yield formula_fact(study, "symbolic" if layout.is_scalar else name, entry)

@@ -142,5 +142,5 @@ class UncertainRows:
 
     def _is_near_a_break(self, values: Mapping[str, Array], sizes: Mapping[str, Array]) -> Array:
         nearby = Nearby(values, sizes, self.factor)
-        by_output = map(nearby.value, self._outputs)
+        by_output = map(nearby.value, [*self._outputs, *self.formula.conditions])
         return np.asarray(np.any(np.broadcast_arrays(*by_output), axis=0))

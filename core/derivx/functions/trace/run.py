@@ -1,0 +1,83 @@
+"""One run of a function on recording numbers."""
+
+import math
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from derivx.errors import clipped
+from derivx.functions.python import Call
+from derivx.functions.target import Array
+from derivx.functions.trace.arrays import as_array, objects
+from derivx.functions.trace.libraries import is_users, line_of
+from derivx.functions.trace.mirror import Mirror
+from derivx.functions.trace.number import REALS, RecordingNumber, operand
+from derivx.functions.trace.record import INPUT, Operand, Recording, Untraced, placed
+from derivx.functions.trace.tape import Stopped, Tape
+
+# These come from our own numbers, where code needs more of them than they offer.
+_OF_THE_TRACE = (TypeError, AttributeError, NameError, RecursionError, MemoryError, SystemExit)
+
+
+def recording(
+    function: Callable[..., Any], call: Call, x: Array, forced: Sequence[bool]
+) -> Recording | Untraced:
+    """`forced` are the outcomes that the first comparisons are to have."""
+    if any(leaf.tensor is not None for leaf in call.packing.leaves):
+        return Untraced("the point is a tensor")
+    tape = Tape(forced)
+    outputs, error = None, ""
+    try:
+        with tape.running(), np.errstate(all="ignore"):
+            outputs = [_output(item, tape) for item in _numbers(_result(function, call, x, tape))]
+    except Stopped:
+        pass
+    except (Exception, SystemExit) as raised:
+        error = _described(raised)
+        if isinstance(raised, _OF_THE_TRACE):
+            tape.reason = tape.reason or error
+    if tape.reason:
+        return Untraced(tape.reason)
+    return Recording(tape.steps, tape.conditions, outputs, error)
+
+
+def _result(function: Callable[..., Any], call: Call, x: Array, tape: Tape) -> Any:
+    tape.require_room(len(x))
+    flat = np.empty(len(x) + len(call.fixed), object)
+    for place, value in enumerate([*x, *call.fixed]):
+        flat[place] = RecordingNumber(value, tape.add((INPUT,)), tape) if place < len(x) else value
+    mirror = Mirror()
+    packing = call.packing._replace(point=mirror(call.packing.point))
+    call = call._replace(packing=packing, extra=mirror(call.extra))
+    result = call.invoked(mirror(function), packing.values(as_array(flat)))
+    return result if call.part is None else result[call.part]
+
+
+def _numbers(result: Any) -> Iterator[Any]:
+    """In the order in which those of a real call are laid out."""
+    if isinstance(result, Mapping):
+        result = [item for item in result.values() if item is not None]
+    if isinstance(result, np.ndarray):
+        result = list(objects(result).flat)
+    if isinstance(result, list | tuple):
+        for item in result:
+            yield from _numbers(item)
+    else:
+        yield result
+
+
+def _output(number: Any, tape: Tape) -> Operand:
+    if not isinstance(number, REALS):
+        tape.stop(f"it returns a {type(number).__name__}")
+    found = operand(number, tape)
+    return math.nan if isinstance(found, float) and not math.isfinite(found) else found
+
+
+def _described(error: BaseException) -> str:
+    frames = traceback.walk_tb(error.__traceback__)
+    places = [line_of(frame.f_code.co_filename, line) for frame, line in frames if is_users(frame)]
+    text = clipped(str(error).partition("\n")[0], 100).rstrip(".")
+    what = f"with recording numbers it raises {type(error).__name__}{': ' * bool(text)}{text}"
+    return placed(what, places[-1] if places else "")

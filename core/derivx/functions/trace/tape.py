@@ -1,0 +1,99 @@
+"""The record of one run, while it is being written."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+from typing import NoReturn
+
+from derivx import limits
+from derivx.functions.trace.libraries import is_users, line_of
+from derivx.functions.trace.record import Condition, Operand, Step, placed
+
+TOO_LARGE = f"it passes the limit of {limits.TRACED_OPERATIONS:,} operations"
+# Copying so many numbers takes about as long as recording one operation.
+_NUMBERS_AN_OPERATION = 50
+
+running: ContextVar["Tape | None"] = ContextVar("running", default=None)
+"""Each thread has its own."""
+
+
+class Stopped(BaseException):
+    """Ends a run that cannot be traced. It is no Exception, since code often catches those."""
+
+
+class Tape:
+    def __init__(self, forced: Sequence[bool] = ()) -> None:
+        """`forced` are the outcomes that the first comparisons are to have."""
+        self.steps: list[Step] = []
+        self.conditions: list[Condition] = []
+        self.forced = forced
+        self.reason = ""
+        """Why the run was stopped. It stays, even if the code catches `Stopped` and goes on."""
+        self.is_over = False
+        self._allowance: float = limits.TRACED_OPERATIONS
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        token = running.set(self)
+        try:
+            yield
+        finally:
+            running.reset(token)
+            self.is_over = True
+
+    def add(self, step: Step) -> int:
+        self.spend(1)
+        self.steps.append(step)
+        return len(self.steps) - 1
+
+    def decide(
+        self, comparison: str, operands: Sequence[Operand], outcome: bool, values: Sequence[float]
+    ) -> bool:
+        """Record a comparison. Gives the outcome that the code is to see."""
+        self.spend(2)
+        if len(self.conditions) < len(self.forced):
+            outcome = self.forced[len(self.conditions)]
+        (left, right), sides = operands, (float(values[0]), float(values[1]))
+        self.conditions.append(Condition(comparison, left, right, outcome, sides, _place()))
+        return outcome
+
+    def spend(self, operations: float) -> None:
+        self._allowance -= operations
+        if self._allowance < 0:
+            self.stop(TOO_LARGE)
+        if running.get() is not self:
+            self.stop("it computes in another thread")
+
+    def require_room(self, operations: float) -> None:
+        """Before work on whole arrays, whose operations are counted only as they are done."""
+        if operations > self._allowance:
+            self.stop(TOO_LARGE)
+
+    def stop(self, reason: str) -> NoReturn:
+        self.reason = self.reason or placed(reason, _place())
+        self._allowance = -1
+        raise Stopped
+
+
+def spend(operations: float = 0, numbers: int = 0) -> None:
+    """Count work that records nothing, so that it cannot go on for long either."""
+    if tape := running.get():
+        tape.spend(operations + numbers / _NUMBERS_AN_OPERATION)
+
+
+def stop(reason: str) -> NoReturn:
+    if tape := running.get():
+        tape.stop(reason)
+    raise TypeError(reason)
+
+
+def _place() -> str:
+    """The line of users' code that is running."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__") != f"{__package__}.run":
+        if is_users(frame):
+            return line_of(frame.f_code.co_filename, frame.f_lineno)
+        frame = frame.f_back
+    return ""

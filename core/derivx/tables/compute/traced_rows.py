@@ -1,0 +1,190 @@
+"""A derivative of a Python function for each row: one trace serves all rows that take its path."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from derivx.errors import InputError
+from derivx.exact.values import to_double
+from derivx.functions.sources import Python
+from derivx.functions.target import Array, CodeFailure
+from derivx.functions.trace.record import Untraced
+from derivx.graph.expr import Expr
+from derivx.isolation.deadline import OutOfTime
+from derivx.numeric.methods import asked
+from derivx.problem.binder import Problem
+from derivx.problem.values import Coordinate
+from derivx.study.plan import need_for_a_graph
+from derivx.study.tracing import at_its_point, require_no_graph
+from derivx.tables.compute.answers import STATUSES, Answers
+from derivx.tables.compute.code_rows import CodeRows
+from derivx.tables.compute.inputs import Inputs
+from derivx.tables.compute.stages import TOLERANCE
+from derivx.tables.read.block import Block
+from derivx.tables.read.some_rows import SomeRows
+from derivx.tables.workers import Chunk
+
+# Each path that is kept costs a test of its conditions in every block.
+_MOST_PATHS = 256
+# Tracing ends once so many more rows have refused a trace than have given one.
+_MOST_FAILURES = 8
+# In a row with one of these, the graph has no value. Code may have one, by catching an error.
+_WITHOUT_A_VALUE = [STATUSES.index(name) for name in ("outside", "pole", "hole", "undefined")]
+
+
+class RowsOfAFormula(Protocol):
+    @property
+    def headings(self) -> list[str]: ...
+
+    def __call__(self, block: Block) -> Answers: ...
+
+
+class _Path(NamedTuple):
+    conditions: tuple[Expr, ...]
+    rows: RowsOfAFormula
+
+
+class TracedRows:
+    """A row without a trace gets an estimate, unless the request needs a graph."""
+
+    def __init__(
+        self, problem: Problem, quiet: bool, rows_of: Callable[[Problem], RowsOfAFormula]
+    ) -> None:
+        assert isinstance(problem.source, Python)
+        self.problem = problem
+        self.layout = problem.layout()
+        self.notes: dict[str, None] = {}
+        self._rows_of = rows_of
+        self._paths: deque[_Path] = deque(maxlen=_MOST_PATHS)
+        self._failures = 0
+        self._first_failure: Untraced | None = None
+        self._constants = {name: to_double(value) for name, value in problem.constants.items()}
+        self._target = problem.source.target(problem.free, self._constants, problem.style)
+        plain = problem._replace(source=problem.source.untraced())
+        self._estimates = None if need_for_a_graph(problem) else CodeRows(plain, quiet)
+        self._with_estimate = bool(self._estimates) and not quiet
+        self.headings: list[str] = []
+        """Known once a row has been answered, since that shows the number of outputs."""
+
+    def after_a_trial(
+        self, chunks: Iterator[Chunk], read: Callable[[Chunk], Block]
+    ) -> Iterator[Chunk]:
+        """The chunks, once the code has worked on some row. Only then is its shape known."""
+        if self._estimates:
+            chunks = self._estimates.after_a_trial(chunks, read)
+            self.layout, self.headings = self._estimates.layout, self._estimates.headings
+            return chunks
+        held = []
+        for chunk in chunks:
+            held.append(chunk)
+            block = read(chunk)
+            for row in block.good_rows:
+                if self._failures < _MOST_FAILURES and self._new_path(block, row):
+                    return chain(held, chunks)
+        require_no_graph(self.problem, self._first_failure or Untraced("it works on no row"))
+        return iter(held)
+
+    def __call__(self, block: Block) -> Answers:
+        answers = Answers(block, len(self.headings))
+        is_open = np.all([np.isfinite(column) for column in block.values.values()], axis=0)
+        is_open[list(block.faults)] = False
+        is_left = np.ones(block.count, bool)
+        is_left[list(block.faults)] = False
+        inputs = Inputs(block, self.problem.constants, self.problem.options.timeout)
+
+        def answer(path: _Path, first: int | None = None) -> None:
+            rows = np.flatnonzero(is_open & is_left)
+            rows = rows[self._take_the_path(path, inputs, rows) | (rows == first)]
+            if len(rows):
+                is_left[self._answered(path, block, rows, answers, first)] = False
+
+        with np.errstate(all="ignore"):
+            for path in list(self._paths):
+                answer(path)
+            for row in np.flatnonzero(is_open & is_left).tolist():
+                if self._failures >= _MOST_FAILURES:
+                    break
+                if is_left[row] and (new := self._new_path(block, row)):
+                    answer(new, first=row)
+                is_open[row] = False
+        self._without_a_trace(block, np.flatnonzero(is_left), answers)
+        return answers
+
+    def _new_path(self, block: Block, row: int) -> _Path | None:
+        point = {name: Coordinate("", value) for name, value in block.point(row).items()}
+        problem = self.problem._replace(point={**point, **self.problem.point})
+        try:
+            traced = at_its_point(problem).problem
+        except CodeFailure:
+            return None
+        except Untraced as why:
+            self._failures += 1
+            if not self._first_failure:
+                self._first_failure = why
+                self.notes[f"some rows are not traced, since {why}"] = None
+            return None
+        self._failures = max(self._failures - 1, 0)
+        self.notes |= dict.fromkeys(traced.source.notes)
+        assert traced.formula
+        path = _Path(traced.formula.conditions, self._rows_for(traced))
+        self._paths.append(path)
+        return path
+
+    def _rows_for(self, traced: Problem) -> RowsOfAFormula:
+        problem = traced._replace(point=self.problem.point)
+        if len(asked(problem.options, problem.source.abilities)) > 1:
+            raise InputError("a table of points for code takes one method", "Pick one.")
+        rows, layout = self._rows_of(problem), problem.layout()
+        if not self.headings:
+            self.layout, self.headings = layout, rows.headings
+        elif layout != self.layout:
+            cause = f"{problem.source.text} gives more values in some rows than in others"
+            raise InputError(cause, "Give the same number at every point.")
+        return rows
+
+    def _take_the_path(self, path: _Path, inputs: Inputs, rows: Array) -> Array:
+        """For each row, whether the conditions are proven to hold around it."""
+        holds = np.ones(len(rows), bool)
+        if not (path.conditions and len(rows)):
+            return holds
+        inputs.start_clock()
+        system = inputs.doubles(rows, self.problem.wrt)
+        try:
+            for condition in path.conditions:
+                found = system.value(condition)
+                holds &= (found.value == 1) & (found.error == 0)
+                if not holds.any():
+                    break
+        except OutOfTime:
+            holds[:] = False
+        return holds
+
+    def _answered(
+        self, path: _Path, block: Block, rows: Array, answers: Answers, first: int | None
+    ) -> Array:
+        """Fill in the rows, and give those that need no trace of their own. `first` has had one."""
+        found = path.rows(block if len(rows) == block.count else SomeRows(block, rows))
+        if self._with_estimate:
+            entries = found.numbers[:, len(self.layout.outputs) :]
+            bound = TOLERANCE * np.fmax.reduce(abs(entries), axis=1, keepdims=True)
+            found.numbers = np.hstack([found.numbers, bound])
+        is_final = np.ones(len(rows), bool)
+        if len(doubtful := np.flatnonzero(np.isin(found.statuses, _WITHOUT_A_VALUE))):
+            points = np.stack([block.values[name][rows[doubtful]] for name in self.problem.free], 1)
+            is_final[doubtful] = ~np.isfinite(self._target(points)).all(axis=1)
+        answers.take(found, rows)
+        return np.asarray(rows[is_final | (rows == first)])
+
+    def _without_a_trace(self, block: Block, rows: Array, answers: Answers) -> None:
+        if not len(rows):
+            return
+        some = SomeRows(block, rows)
+        if self._estimates:
+            found = self._estimates(some)
+        else:
+            found = Answers(some, len(self.headings))
+            found.mark(some.good_rows, "undecided", is_answered=False)
+        answers.take(found, rows)
