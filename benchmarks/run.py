@@ -21,6 +21,7 @@ NAMES = (
     "reverse",
     "operations",
     "growth",
+    "tracing",
     "checker",
 )
 

@@ -112,7 +112,8 @@ def test_the_chart_of_errors_names_its_precision_and_its_entries():
 
 
 @pytest.mark.parametrize(
-    ("formula", "options"), [("abs(x)", {}), ("x", {"method": "exact"}), (math.sin, {})]
+    ("formula", "options"),
+    [("abs(x)", {}), ("x", {"method": "exact"}), (math.sin, {"trace": False})],
 )
 def test_there_are_no_errors_without_an_exact_value_and_an_estimate(formula, options):
     assert charts.errors(study(formula, at=0, **options)) is None
@@ -190,8 +191,11 @@ def test_the_first_output_is_drawn_along_the_first_variable():
         assert each.y == approx([3 * x for x in each.x])
 
 
-@pytest.mark.parametrize(("function", "at"), [(math.sin, 3), ("x", -1e307), ("x", 1.5e308)])
-def test_there_is_no_graph_of_code_or_near_the_largest_double(function, at):
+@pytest.mark.parametrize(
+    ("function", "at"),
+    [(lambda x: x if x > 0 else 0, 3), (float, 3), ("x", -1e307), ("x", 1.5e308)],
+)
+def test_there_is_no_graph_without_one_formula_or_near_the_largest_double(function, at):
     assert charts.tangent(study(function, at=at)) is None
 
 

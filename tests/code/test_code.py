@@ -104,7 +104,7 @@ def test_a_long_formula_in_many_variables_fits_fortran(tmp_path):
         ("x*exp(-1000) --code c", "exp(-1000), too small for a double"),
         ("x^2+y^2=1 --code c", "an equation has no formula for its root"),
         ("exp(x) --at 0 --taylor 2 --code c", "--code and --taylor do not go together"),
-        ("--python math:sin --at 1 --code c", "--code needs a formula"),
+        ("--python math:sin --no-trace --at 1 --code c", "--code needs a formula"),
         ("x --at 1 -m central --code c", "--method has no meaning for code"),
         ("x*y --range 0:1 --code c", "a range fills one name"),
         ("x*y --range 0:1 --at 2 --code c", "--at gives constants"),
@@ -117,9 +117,9 @@ def test_refuses(cli, arguments, message):
     assert message in ran.err
 
 
-def test_python_refuses_code_for_a_function():
+def test_python_refuses_code_for_a_function_that_is_not_traced():
     with pytest.raises(InputError, match="needs a formula"):
-        _ = differentiate(np.sin, at=1, code="c").code
+        _ = differentiate(np.sin, at=1, code="c", trace=False).code
 
 
 @pytest.mark.parametrize(

@@ -98,4 +98,4 @@ def test_code_that_misbehaves_gets_a_clear_error(tmp_path, source, words):
 )
 def test_code_that_leaves_things_behind_is_answered_once(tmp_path, source):
     (tmp_path / "m.py").write_text(f"{source}\ndef f(x): return x*x")
-    assert spawn("--python", "m.py:f", "--at", "3", "-q", cwd=tmp_path) == (0, "6.0\n", "")
+    assert spawn("--python", "m.py:f", "--at", "3", "-q", cwd=tmp_path) == (0, "6\n", "")

@@ -323,7 +323,7 @@ def test_richardson_settles_where_a_power_is_flat(power):
 
 @pytest.mark.parametrize("function", [abs, math.floor, lambda x: max(x, 0) ** 0.5])
 def test_code_on_a_break_is_undecided(function):
-    result = differentiate(function, at=0.0)
+    result = differentiate(function, at=0.0, trace=False)
     assert (result.status, result.derivative) == ("undecided", None)
 
 

@@ -105,9 +105,9 @@ UNCERTAIN = "x=3±0.5,y=4±0.5,z=5±0.5"
         ("y^3 = x", None, {"of": "y", "wrt": "y"}, "name another unknown with --of."),
         ("y^2 = x", "x=-3,y=4", {"of": "y"}, "If there is one, give a closer guess."),
         ("y^3 = x", "x=8,y=2±0.5", {"of": "y"}, "Its uncertainty is the result."),
-        (code, None, {}, "needs a point. Give one, as in --at 1.5."),
+        (code, None, {"trace": False}, "needs a point. Give one, as in --at 1.5."),
         (code, "y=3,0.5", {}, "without a name. Name each, as in x=1,y=2."),
-        (code, "3±0.5", {}, "or leave out the uncertainties."),
+        (code, "3±0.5", {"trace": False}, "or leave out the uncertainties."),
         ("x*y*z", UNCERTAIN, {"wrt": "x,y"}, "the uncertain inputs are the variables."),
         ("x", "3±0.5", {"uncertainty": "x=3"}, "of x is given twice. Keep one of them."),
         (

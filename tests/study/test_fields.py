@@ -107,7 +107,7 @@ def test_a_result_without_a_point_is_its_formula():
     result = derivx.differentiate("x*y")
     assert repr(result) == "Result(symbolic=['y', 'x'])"
     assert (result.value, result.methods, str(result.sympy)) == (None, [], "[y, x]")
-    assert derivx.differentiate(math.exp, 3).sympy is None
+    assert derivx.differentiate(math.exp, 3, trace=False).sympy is None
 
 
 @pytest.mark.parametrize(

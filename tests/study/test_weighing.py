@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import derivx
+from derivx import differentiate
 from derivx.exact.derivatives import Finding
 from derivx.graph.layout import Layout
 from derivx.numeric.lines import Line
@@ -66,12 +67,17 @@ def test_only_a_first_derivative_with_an_estimate_is_compared(case):
     assert (found.best.method.name, found.warnings) == ("richardson", [])
 
 
-@pytest.mark.parametrize(("options", "count"), [({}, 1), ({"method": "all"}, 2)])
-def test_a_complex_step_without_a_number_is_dropped_unless_asked_for(options, count):
+@pytest.mark.parametrize("trace", [True, False])
+@pytest.mark.parametrize(("options", "is_kept"), [({}, False), ({"method": "all"}, True)])
+def test_a_complex_step_without_a_number_is_dropped_unless_asked_for(options, is_kept, trace):
+    result = differentiate(math.sin, at=1, trace=trace, **options)
+    assert ("complex-step" in [each.method for each in result.methods]) == is_kept
+
+
+def test_a_method_without_an_estimate_draws_a_warning():
     lines = [line("central", 3), line("complex-step", math.nan)]
-    found = weighing.unmeasured(lines, [], Options.read(options))
-    assert found == (
-        lines[:count],
+    assert weighing.unmeasured(lines, [], Options.read({})) == (
+        lines,
         lines[0],
         ["central has no error estimate; richardson gives one."],
     )

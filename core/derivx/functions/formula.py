@@ -40,7 +40,6 @@ class FormulaTarget(Target):
         return single
 
     def of(self, outputs: Sequence[Expr]) -> "FormulaTarget":
-        """Other formulas, in the same variables and arithmetic."""
         other = copy(self)
         other.outputs, other.shape = outputs, (len(outputs),)
         return other

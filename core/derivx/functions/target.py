@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from derivx.errors import InputError
+from derivx.graph.expr import Expr
 from derivx.isolation.deadline import Deadline
 
 Array = np.ndarray[Any, np.dtype[Any]]
@@ -59,6 +60,10 @@ class Target:
 
     def dual(self, points: Array, columns: Sequence[tuple[int, ...]]) -> Array:
         """Partial derivatives (rows, outputs, columns) at points (rows, variables), in doubles."""
+        raise NotImplementedError
+
+    def of(self, outputs: Sequence[Expr]) -> "Target":
+        """For one that has a graph: other formulas, in the same variables and arithmetic."""
         raise NotImplementedError
 
     def resolution(self, values: Array) -> Array:

@@ -6,7 +6,6 @@ from itertools import count, islice, product
 
 import numpy as np
 
-from derivx.functions.formula import FormulaTarget
 from derivx.functions.target import Array, Target
 from derivx.graph.expr import Expr, in_order, node, variable
 from derivx.graph.formula import Formula
@@ -152,14 +151,14 @@ def _dual_columns(layout: Layout) -> list[tuple[int, ...]]:
 
 def _dual(task: Task, line: Line, formula: Formula | None) -> Iterator[Section]:
     target, layout = task.target, task.layout
-    assert formula and isinstance(target, FormulaTarget)
+    assert formula
     title = "dual: each step carries its value and its slope"
     parts, columns = _dual_steps(formula), _dual_columns(layout)
     if len(parts) > MOST_ROWS or formula.unknowns:
         yield left_out(title, f"it would have {len(parts):,} steps")
         return
-    traced = target.of(parts)
-    table = np.hstack([traced(task.x).T, traced.dual(task.x, columns)[0]])
+    each = target.of(parts)
+    table = np.hstack([each(task.x).T, each.dual(task.x, columns)[0]])
     table = as_typed(table) if task.options.is_single else table
     names = _step_names(parts, formula, layout)
     rows: list[list[str | Math]] = [

@@ -15,7 +15,6 @@ from derivx.exact.derivatives import Exact, Finding, worst
 from derivx.exact.digits import Proven
 from derivx.exact.starting import exact_at
 from derivx.exact.values import to_double
-from derivx.functions.source import Ability
 from derivx.graph.layout import Layout
 from derivx.lazy import lazy
 from derivx.numeric.methods import EXACT
@@ -227,9 +226,9 @@ class Study:
             from derivx.study.method_working import by_method
 
             self.target.deadline = None  # the same work was done in time
-            is_by_calls = self.problem.source.is_code and line.method.needs is not Ability.GRAPH
-            task = self._comparison.task(line.method)
-            sections += by_method(task, line, self.layout, None if is_by_calls else self.formula)
+            sections += by_method(
+                self._comparison.task(line.method), line, self.layout, self.formula
+            )
         return sections
 
     @property

@@ -17,7 +17,7 @@ from derivx.exact.verdict import SIDES
 from derivx.functions.sources import Python
 from derivx.functions.target import CodeFailure
 from derivx.functions.trace.graph import decimal
-from derivx.functions.trace.record import Untraced, placed
+from derivx.functions.trace.record import TooLarge, Untraced, placed
 from derivx.functions.trace.source import TracedFunction
 from derivx.functions.trace.tracer import Trace, Tracer
 from derivx.graph.expr import ONE, ZERO, Expr, node, number, substitute, variable
@@ -38,6 +38,7 @@ _BESIDE = Fraction(1, 10**40)
 # Differences confirm a derivative that is within so many of their own errors.
 _ESTIMATED_ERRORS = 4
 _HIGHEST_CONFIRMED_ORDER = 10
+_ORDINARY_STEP = 1e-6  # the least, relative to x
 
 
 class Traced(NamedTuple):
@@ -61,15 +62,15 @@ def traced(problem: Problem) -> Traced:
 
 def require_no_graph(problem: Problem, why: Untraced) -> None:
     if need := need_for_a_graph(problem):
-        cause = f"{need} needs a trace, and {problem.source.text} has none, since {why}"
-        raise InputError(cause, "Change that, or leave it out: differences give an estimate.")
+        cause = f"{need} needs a trace, and {problem.source.text} is not traced, since {why}"
+        raise InputError(cause, f"Change the code, or do without {need}, for an estimate.")
 
 
 def at_its_point(problem: Problem) -> Traced:
     """Raises Untraced; or CodeFailure, if the code fails at the point."""
     trace, has_value = _trace(problem, problem.constants)
     if problem.options.code is not None:
-        _require_no_branch(trace)
+        _require_no_branch(problem, trace)
     found = _with_trace(problem, trace)
     assert found.formula
     with time_limit(None if need_for_a_graph(problem) else _PROOF_SECONDS):
@@ -94,8 +95,8 @@ def _trace(problem: Problem, point: Mapping[str, Expr]) -> tuple[Trace, bool]:
     parameters = [name for name in problem.names if name not in _varying(problem)]
     try:
         return _trace_in(problem, point, problem.names)
-    except Untraced:
-        if not parameters:
+    except Untraced as why:
+        if isinstance(why, TooLarge) or not parameters:
             raise
     trace, has_value = _trace_in(problem, point, _varying(problem))
     kept = (node("==", variable(name), point[name], ONE, ZERO) for name in parameters)
@@ -142,8 +143,9 @@ def _everywhere(problem: Problem) -> Traced:
         except CodeFailure as failure:
             failures.append(failure.cause)
             continue
-        _require_no_branch(trace)
+        _require_no_branch(problem, trace)
         if has_value:
+            _require_no_vector(problem, point, len(trace.outputs))
             return Traced(_with_trace(problem, trace))
     raise Untraced(failures[0] if failures else "it has no value at the points that were tried")
 
@@ -155,9 +157,23 @@ def _trial_points(problem: Problem) -> Iterator[dict[str, Expr]]:
         yield problem.constants | free
 
 
-def _require_no_branch(trace: Trace) -> None:
+def _require_no_branch(problem: Problem, trace: Trace) -> None:
     if trace.conditions:
-        raise Untraced(placed("it has a branch, so no one formula", trace.branch or "on a parameter"))
+        why = placed("it branches", trace.branch) if trace.branch else "a parameter is not traced"
+        mend = "Give a point with --at, and ask for numbers. A formula needs code without a branch."
+        raise InputError(f"{problem.source.text} has no one formula, since {why}", mend)
+
+
+def _require_no_vector(problem: Problem, point: Mapping[str, Expr], outputs: int) -> None:
+    """sum(w)**2 takes a lone number too, but its formula there is not that of its gradient."""
+    doubles = {name: to_double(value) for name, value in point.items()}
+    style = "vector" if problem.style == "scalar" else problem.style
+    for name in (name for name in problem.free if "[" not in name):
+        others = {other: value for other, value in doubles.items() if other != name}
+        target = problem.source.target([f"{name}[0]", f"{name}[1]"], others, style)
+        value = target(np.full((1, 2), doubles[name]))[0]
+        if len(value) == outputs and np.isfinite(value).all():
+            raise Untraced(f"it takes a vector as {name}, whose length is not known")
 
 
 # Objections to a trace
@@ -219,9 +235,15 @@ def _is_confirmed(problem: Problem, proven: Sequence[Proven]) -> bool:
     target = problem.source.target(problem.wrt, doubles, problem.style)
     x = np.array([[doubles[name] for name in problem.wrt]])
     options = replace(problem.options, precision="double", step=())
+    slopes = np.array([entry.double for entry in proven])
     with np.errstate(all="ignore"):
         found = Task(ESTIMATOR, target, x, problem.layout(), options).run()
-    assert found.estimate is not None
-    slopes = np.array([entry.double for entry in proven])
-    allowed = _ESTIMATED_ERRORS * found.estimate.max() + _BY_ROUNDING * abs(slopes)
-    return bool(np.isfinite(allowed).all() and (abs(found.derivative.ravel() - slopes) <= allowed).all())
+        assert found.estimate is not None
+        allowed = _ESTIMATED_ERRORS * found.estimate.max() + _BY_ROUNDING * abs(slopes)
+        if not (abs(found.derivative.ravel() - slopes) <= allowed).all():
+            return False
+        # The estimate may come from steps so fine that they stay on the branches that ran.
+        assert found.step is not None
+        return bool(
+            (found.step >= _ORDINARY_STEP * np.where(x == 0, options.typical_x, abs(x))).all()
+        )

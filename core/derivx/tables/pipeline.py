@@ -74,8 +74,8 @@ class Pipeline:
             raise InputError("a table of points takes one step", "Give one, as in --step 1e-6.")
         binder = Binder(source, options)
         carries_uncertainties = not source.is_code or (binder.may_trace and options.uncertainty)
-        unasked = ", without --uncertainty," if binder.may_trace else ""
-        bound = bound_points(binder, "" if carries_uncertainties else f"your own code{unasked}")
+        unasked = "without --uncertainty, " if binder.may_trace else ""
+        bound = bound_points(binder, "" if carries_uncertainties else f"{unasked}your own code")
         self.problem, points, self.titles, warnings = bound
         self._table = points if isinstance(points, Table) else None
         self.span = None if isinstance(points, Table) else points

@@ -140,7 +140,7 @@ def _std(*args: Any, **options: Any) -> Any:
 
 @implements("numpy.dot")
 def _dot(left: Any, right: Any) -> Any:
-    require_room_for(left, right, is_product=True)
+    require_room_for(left, right)
     return np.dot(objects(left), objects(right))
 
 

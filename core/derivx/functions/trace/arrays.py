@@ -5,7 +5,6 @@ call that has no recording number among its arguments runs on plain doubles, and
 *lifted* to such an array, since the code may go on to store a recording number in it.
 """
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
@@ -21,7 +20,7 @@ from derivx.functions.trace.tape import running, spend, stop
 # A larger array stays plain: it is data, since a trace has no room to fill it.
 _LARGEST_LIFTED = 50_000
 # What NumPy's own work on one call costs, in operations.
-_CALL = 8
+_CALL = 20
 _PRODUCTS = ("matmul", "vecdot", "matvec", "vecmat")
 _LOGICAL = ("logical_and", "logical_or", "logical_xor", "logical_not")
 _FLOAT = np.dtype(float)
@@ -48,7 +47,7 @@ def _by_numpy(name: str) -> Kernel:
 
 
 class RecordingArray(np.ndarray[Any, Any]):
-    @property  # type: ignore[misc]
+    @property
     def dtype(self) -> np.dtype[Any]:
         """What the code would see in a real call."""
         return _FLOAT
@@ -189,7 +188,9 @@ def by_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[
     is_call = method == "__call__"
     if is_call and not options and all(isinstance(item, number.REALS) for item in inputs):
         spend(1)
-        return _of_numbers(ufunc)(*inputs) if number.tape_of(inputs) else ufunc(*map(value_of, inputs))
+        return (
+            _of_numbers(ufunc)(*inputs) if number.tape_of(inputs) else ufunc(*map(value_of, inputs))
+        )
     spend(_CALL)
     out = options.pop("out", None)
     where = options.pop("where", True) if is_call else True
@@ -210,12 +211,14 @@ def by_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[
     return out if len(out) > 1 else out[0]
 
 
-def _on_objects(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
+def _on_objects(
+    ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]
+) -> Any:
     name = ufunc.__name__
     if name in _LOGICAL:
         return getattr(ufunc, method)(*(objects(item).astype(bool) for item in inputs), **options)
     require_doubles(options.pop("dtype", None))
-    require_room_for(*inputs, is_product=name in _PRODUCTS, is_outer=method == "outer")
+    require_room_for(*inputs)
     each = ufunc if name in _PRODUCTS else _elementwise(ufunc)
     indexes = inputs[1:] if method == "reduceat" else ()
     arrays = map(objects, inputs[: len(inputs) - len(indexes)])
@@ -225,16 +228,10 @@ def _on_objects(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: di
     return _mapped(lifted, result)
 
 
-def require_room_for(*inputs: Any, is_product: bool = False, is_outer: bool = False) -> None:
+def require_room_for(*inputs: Any) -> None:
     """Give up before a large array is turned into objects."""
-    shapes = [np.shape(_as_objects(item)) for item in inputs]
-    sizes = [*map(math.prod, shapes)]
-    if is_outer:
-        count = math.prod(sizes)
-    else:
-        count = 2 * max(sizes) if is_product else math.prod(np.broadcast_shapes(*shapes[:1]))
     if tape := running.get():
-        tape.require_room(max(count, *sizes))
+        tape.require_room(max(np.size(_as_objects(item)) for item in inputs))
 
 
 @cache

@@ -60,7 +60,7 @@ class PathGraph:
                 names_held += 0 if is_shared else len(expr.names)
             if names_held > _MOST_NAMES_IN_NODES:
                 raise Untraced("too many of its operations depend on very many variables")
-        self.outputs = recording.outputs and [*map(self._of, recording.outputs)]
+        self.outputs = None if recording.outputs is None else [*map(self._of, recording.outputs)]
         self.comparisons = [
             node(found.comparison, self._of(found.left), self._of(found.right), ONE, ZERO)
             for found in recording.conditions

@@ -46,7 +46,11 @@ class Beside:
     """The graph at the points of some calls. Arrays have a row for each call."""
 
     def __init__(
-        self, outputs: Sequence[Expr], conditions: Sequence[Expr], names: Sequence[str], calls: Calls
+        self,
+        outputs: Sequence[Expr],
+        conditions: Sequence[Expr],
+        names: Sequence[str],
+        calls: Calls,
     ) -> None:
         if len(outputs) != calls.values.shape[1]:
             raise Untraced("it gives another number of values than a real call")
@@ -56,7 +60,7 @@ class Beside:
             outcomes, doubt = system.with_rounding([*map(system.value, conditions)])
             self.gap = np.nan_to_num(abs(calls.values - self.values) - rounding, nan=np.inf)
         self.gap[~np.isfinite(calls.values)] = 0
-        self.has_value = np.isfinite(calls.values).all(axis=1)
+        self.has_value = np.asarray(np.isfinite(calls.values).all(axis=1))
         self.agrees = (self.gap <= 0).all(axis=1)
         self.is_on_the_path = ((outcomes == 1) & (doubt < 1)).all(axis=1)
 
@@ -70,7 +74,7 @@ class Beside:
         """Whether the code goes another way on both sides, as it does on a step of a staircase."""
         wide, narrow = np.split(np.arange(1, len(self.values)), 2)
         allowed = _BY_BRANCHES * abs(self.values - self.values[0]) if order == 1 else 0
-        is_near = (self.gap <= allowed).all(axis=1) | self.agrees
+        is_near = np.asarray((self.gap <= allowed).all(axis=1) | self.agrees)
         follows_wide = (is_near & self.has_value)[wide].any() or not self.has_value[wide].any()
         return not (follows_wide and (self.agrees & self.has_value)[narrow].any())
 
@@ -80,7 +84,9 @@ def tolerance_loop(conditions: Sequence[Condition]) -> str | None:
     by_place: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for condition in conditions:
         if min(condition.values) >= 0:
-            by_place.setdefault((condition.place, condition.comparison), []).append(condition.values)
+            by_place.setdefault((condition.place, condition.comparison), []).append(
+                condition.values
+            )
     for (place, _), sides in by_place.items():
         largest = max(max(pair) for pair in sides)
         for before, after in pairwise(sides):

@@ -101,7 +101,9 @@ class Mirror:
         cells = function.__closure__ or ()
         new_cells = [cell for cell in cells if id(cell) not in self._copies]
         closure = tuple(self._keep(cell, types.CellType()) for cell in cells)
-        found = self._keep(function, types.FunctionType(function.__code__, names, None, None, closure))
+        found = self._keep(
+            function, types.FunctionType(function.__code__, names, None, None, closure)
+        )
         for cell in new_cells:
             with suppress(ValueError):  # it is empty
                 self(cell).cell_contents = self(cell.cell_contents)
@@ -121,7 +123,11 @@ class Mirror:
 
     def _method(self, method: Any) -> Any:
         function, owner = self(method.__func__), self(method.__self__)
-        return method if owner is method.__self__ and function is method.__func__ else types.MethodType(function, owner)
+        return (
+            method
+            if owner is method.__self__ and function is method.__func__
+            else types.MethodType(function, owner)
+        )
 
     def _builtin(self, function: Any) -> Any:
         """It may be a method of something that is copied, such as the append of a list."""
@@ -231,7 +237,9 @@ def _is_users_class(kind: type) -> bool:
     is_own = kind.__module__ == "builtins" or not is_library(kind.__module__)
     if not (is_plain and is_own) or issubclass(kind, BaseException):
         return False
-    return not any(type(value) in _IN_C and value.__objclass__ is kind for value in vars(kind).values())
+    return not any(
+        type(value) in _IN_C and value.__objclass__ is kind for value in vars(kind).values()
+    )
 
 
 def _cached_property(mirror: Mirror, given: Any) -> Any:

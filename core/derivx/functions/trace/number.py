@@ -90,10 +90,10 @@ def _is_outside(meaning: str, numbers: Sequence[Any], error: Exception, tape: Ta
     """Code may catch an error and go on, so what raised it is a condition of the path."""
     if isinstance(error, ZeroDivisionError):
         return bool(compared("==", numbers[0 if meaning == "**" else 1], 0))
-    if isinstance(error, ValueError) and (guard := guard_of(meaning)):
-        inside = computed(guard, lambda u: Doubles({"u": u}).value(template(guard)), *numbers)
-        return bool(compared("<=" if inside.value == 0 else "<", inside, 0))
-    tape.stop(f"an operation raises {type(error).__name__}")
+    if not (isinstance(error, ValueError) and (guard := guard_of(meaning))):
+        tape.stop(f"an operation raises {type(error).__name__}")
+    inside = computed(guard, lambda u: Doubles({"u": u}).value(template(guard)), *numbers)
+    return bool(compared("<=" if inside.value == 0 else "<", inside, 0))
 
 
 def _beside_infinity(meaning: str, numbers: Sequence[Any], value: float, tape: Tape) -> Any:
@@ -127,7 +127,7 @@ def finiteness(test: Kernel, *numbers: Any) -> Any:
 
 def _whole_below(number: Any) -> int:
     """The floor, as a plain int. That the number lies between it and the next is a condition."""
-    whole = math.floor(value_of(number))
+    whole: int = math.floor(value_of(number))
     if number < whole:  # only if the outcome is forced
         return whole - 1
     return whole + 1 if number >= whole + 1 else whole
@@ -202,7 +202,7 @@ class RecordingNumber:
 
     def __hash__(self) -> int:
         """Unlike its value's, so that a cache of results cannot answer without the derivative."""
-        return id(self)
+        return hash(self.value) if self.tape.is_over else id(self)
 
     # Rounding gives a constant, on conditions.
 

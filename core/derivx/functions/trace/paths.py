@@ -7,6 +7,7 @@ The exact method then gives the verdict, as for any formula.
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from math import isclose, isnan
 from typing import NamedTuple
 
 from derivx import limits
@@ -62,6 +63,8 @@ class Paths:
         self._names = names
         self._outcomes = outcomes
         self.recordings: list[Recording] = []
+        self.may_be_narrow = False
+        """Whether a tie is one only for a break within it, as abs(x) < 1e-8 is at 0."""
         self._conditions: dict[Expr, None] = {}
         first = self._path([], None)
         outputs = self._joined(first, 0, {})
@@ -77,7 +80,9 @@ class Paths:
     def _path(self, forced: Sequence[bool], cause: Condition | None) -> Path:
         steps = sum(len(recording.steps) for recording in self.recordings)
         if cause and (len(self.recordings) == _MOST_RUNS or steps > limits.TRACED_OPERATIONS):
-            raise Untraced(placed("too many of its comparisons turn on the last digit", cause.place))
+            raise Untraced(
+                placed("too many of its comparisons turn on the last digit", cause.place)
+            )
         self.recordings.append(recording := self._run(forced))
         if len(recording.conditions) < len(forced):
             raise Untraced("it takes another course each time")
@@ -89,6 +94,7 @@ class Paths:
             comparison, seen = path.graph.comparisons[index], path.recording.conditions[index]
             outcome = self._outcomes(comparison)
             if outcome is None:
+                self.may_be_narrow |= not isclose(*seen.values) and not isnan(sum(seen.values))
                 return self._at_a_tie(path, index, signs)
             if comparison.names:
                 kept = comparison.args[2:] if outcome else (ZERO, ONE)

@@ -15,6 +15,10 @@ class Untraced(Exception):
     """Why there is no trace, as the end of a sentence."""
 
 
+class TooLarge(Untraced):
+    """Another try would take as long, and end the same."""
+
+
 class Condition(NamedTuple):
     comparison: str
     left: Operand

@@ -37,10 +37,8 @@ def recording(
     except (Exception, SystemExit) as raised:
         error = _described(raised)
         if isinstance(raised, _OF_THE_TRACE):
-            tape.reason = tape.reason or error
-    if tape.reason:
-        return Untraced(tape.reason)
-    return Recording(tape.steps, tape.conditions, outputs, error)
+            return tape.failure or Untraced(error)
+    return tape.failure or Recording(tape.steps, tape.conditions, outputs, error)
 
 
 def _result(function: Callable[..., Any], call: Call, x: Array, tape: Tape) -> Any:

@@ -9,6 +9,7 @@ from derivx.functions.sources import FormulaSource, Python
 from derivx.functions.target import Array, Target
 from derivx.functions.trace.record import placed
 from derivx.functions.trace.tracer import Trace
+from derivx.graph.expr import Expr
 from derivx.graph.formula import Formula
 
 WHAT_IS_PROVEN = "What is proven is the derivative of the operations that ran, as exact arithmetic."
@@ -55,6 +56,9 @@ class _WithDuals(Target):
         single = _WithDuals(self.code.in_single(), self.graph.in_single())
         single.deadline = self.deadline
         return single
+
+    def of(self, outputs: Sequence[Expr]) -> Target:
+        return self.graph.of(outputs)
 
     def dual(self, points: Array, columns: Sequence[tuple[int, ...]]) -> Array:
         self.graph.deadline = self.deadline

@@ -61,7 +61,7 @@ class _LikeFloat64(type):
         return isinstance(instance, np.float64)
 
 
-class _Float64(np.float64, metaclass=_LikeFloat64):  # type: ignore[misc]
+class _Float64(np.float64, metaclass=_LikeFloat64):
     """It is a type too, as in dtype=np.float64."""
 
     def __new__(cls, given: Any = 0.0) -> Any:

@@ -9,9 +9,9 @@ from typing import NoReturn
 
 from derivx import limits
 from derivx.functions.trace.libraries import is_users, line_of
-from derivx.functions.trace.record import Condition, Operand, Step, placed
+from derivx.functions.trace.record import Condition, Operand, Step, TooLarge, Untraced, placed
 
-TOO_LARGE = f"it passes the limit of {limits.TRACED_OPERATIONS:,} operations"
+_TOO_LARGE = f"it passes the limit of {limits.TRACED_OPERATIONS:,} operations"
 # Copying so many numbers takes about as long as recording one operation.
 _NUMBERS_AN_OPERATION = 50
 
@@ -29,9 +29,10 @@ class Tape:
         self.steps: list[Step] = []
         self.conditions: list[Condition] = []
         self.forced = forced
-        self.reason = ""
+        self.failure: Untraced | None = None
         """Why the run was stopped. It stays, even if the code catches `Stopped` and goes on."""
         self.is_over = False
+        self._outcomes: dict[tuple[object, ...], bool] = {}
         self._allowance: float = limits.TRACED_OPERATIONS
 
     @contextmanager
@@ -53,26 +54,30 @@ class Tape:
     ) -> bool:
         """Record a comparison. Gives the outcome that the code is to see."""
         self.spend(2)
-        if len(self.conditions) < len(self.forced):
-            outcome = self.forced[len(self.conditions)]
-        (left, right), sides = operands, (float(values[0]), float(values[1]))
-        self.conditions.append(Condition(comparison, left, right, outcome, sides, _place()))
-        return outcome
+        left, right = operands
+        key = (comparison, left, right, type(left), type(right))  # step 1 is not the constant 1.0
+        if key not in self._outcomes:
+            if len(self.conditions) < len(self.forced):
+                outcome = self.forced[len(self.conditions)]
+            sides = float(values[0]), float(values[1])
+            self.conditions.append(Condition(comparison, left, right, outcome, sides, _place()))
+            self._outcomes[key] = outcome
+        return self._outcomes[key]
 
     def spend(self, operations: float) -> None:
         self._allowance -= operations
         if self._allowance < 0:
-            self.stop(TOO_LARGE)
+            self.stop(_TOO_LARGE, TooLarge)
         if running.get() is not self:
             self.stop("it computes in another thread")
 
     def require_room(self, operations: float) -> None:
         """Before work on whole arrays, whose operations are counted only as they are done."""
         if operations > self._allowance:
-            self.stop(TOO_LARGE)
+            self.stop(_TOO_LARGE, TooLarge)
 
-    def stop(self, reason: str) -> NoReturn:
-        self.reason = self.reason or placed(reason, _place())
+    def stop(self, reason: str, kind: type[Untraced] = Untraced) -> NoReturn:
+        self.failure = self.failure or kind(placed(reason, _place()))
         self._allowance = -1
         raise Stopped
 

@@ -26,7 +26,7 @@ class Trace(NamedTuple):
     """The place of the first comparison, if there is one."""
     loop: str | None
     """The place of a loop that ends at a tolerance."""
-    is_in_doubt: bool = False
+    is_in_doubt: bool
     """Whether differences must confirm its derivative, which may not be the one that is meant."""
 
 
@@ -66,7 +66,8 @@ class Tracer:
         branch = first.conditions[0].place if first.conditions else None
         operations = len(first.steps) - len(self.names)
         loop = tolerance_loop(first.conditions)
-        return Trace(paths.outputs, paths.conditions, operations, branch, loop)
+        is_in_doubt = loop is not None or paths.may_be_narrow
+        return Trace(paths.outputs, paths.conditions, operations, branch, loop, is_in_doubt)
 
     def _recording(self, x: Array, forced: Sequence[bool]) -> Recording:
         try:
@@ -82,5 +83,5 @@ class Tracer:
         beside = Beside(trace.outputs, trace.conditions, self.names, calls)
         beside.require_agreement()
         has_sides = trace.branch is not None and len(calls.points) > 1
-        is_in_doubt = trace.loop is not None or (has_sides and beside.is_in_doubt(order))
+        is_in_doubt = trace.is_in_doubt or (has_sides and beside.is_in_doubt(order))
         return trace._replace(is_in_doubt=is_in_doubt)

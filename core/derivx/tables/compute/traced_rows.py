@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,8 +11,9 @@ from derivx.errors import InputError
 from derivx.exact.values import to_double
 from derivx.functions.sources import Python
 from derivx.functions.target import Array, CodeFailure
-from derivx.functions.trace.record import Untraced
+from derivx.functions.trace.record import TooLarge, Untraced
 from derivx.graph.expr import Expr
+from derivx.graph.layout import Layout
 from derivx.isolation.deadline import OutOfTime
 from derivx.numeric.methods import asked
 from derivx.problem.binder import Problem
@@ -65,30 +66,52 @@ class TracedRows:
         self._target = problem.source.target(problem.free, self._constants, problem.style)
         plain = problem._replace(source=problem.source.untraced())
         self._estimates = None if need_for_a_graph(problem) else CodeRows(plain, quiet)
-        self._with_estimate = bool(self._estimates) and not quiet
-        self.headings: list[str] = []
+        self._quiet = quiet
+        self._has_shape = False
+        self.headings = [*self.layout.outputs, *self.layout.headings]
         """Known once a row has been answered, since that shows the number of outputs."""
 
     def after_a_trial(
         self, chunks: Iterator[Chunk], read: Callable[[Chunk], Block]
     ) -> Iterator[Chunk]:
         """The chunks, once the code has worked on some row. Only then is its shape known."""
-        if self._estimates:
-            chunks = self._estimates.after_a_trial(chunks, read)
-            self.layout, self.headings = self._estimates.layout, self._estimates.headings
-            return chunks
-        held = []
+        held, has_rows = [], False
         for chunk in chunks:
             held.append(chunk)
             block = read(chunk)
-            for row in block.good_rows:
-                if self._failures < _MOST_FAILURES and self._new_path(block, row):
-                    return chain(held, chunks)
-        require_no_graph(self.problem, self._first_failure or Untraced("it works on no row"))
-        return iter(held)
+            has_rows = has_rows or bool(block.good_rows)
+            rows = takewhile(lambda _: self._goes_on, block.good_rows)
+            if any(self._new_path(block, row) for row in rows):
+                return chain(held, chunks)
+            if self._estimates or not self._goes_on:
+                break
+        if not self._estimates:
+            if has_rows:
+                require_no_graph(
+                    self.problem, self._first_failure or Untraced("it fails at every row")
+                )
+            return iter(held)
+        chunks = self._estimates.after_a_trial(chain(held, chunks), read)
+        self._set_shape(self._estimates.layout, self._estimates.headings)
+        return chunks
+
+    @property
+    def _goes_on(self) -> bool:
+        return self._failures < _MOST_FAILURES
+
+    def _set_shape(self, layout: Layout, headings: list[str]) -> None:
+        self.layout, self.headings, self._has_shape = layout, headings, True
+        if self._estimates:
+            self._estimates.layout = layout
+            self.headings = self._estimates.headings
+
+    @property
+    def _width(self) -> int:
+        is_in_pairs = self._quiet and self.problem.uncertainties  # each value with its uncertainty
+        return 2 * len(self.layout.outputs) if is_in_pairs else len(self.headings)
 
     def __call__(self, block: Block) -> Answers:
-        answers = Answers(block, len(self.headings))
+        answers = Answers(block, self._width)
         is_open = np.all([np.isfinite(column) for column in block.values.values()], axis=0)
         is_open[list(block.faults)] = False
         is_left = np.ones(block.count, bool)
@@ -105,7 +128,7 @@ class TracedRows:
             for path in list(self._paths):
                 answer(path)
             for row in np.flatnonzero(is_open & is_left).tolist():
-                if self._failures >= _MOST_FAILURES:
+                if not self._goes_on:
                     break
                 if is_left[row] and (new := self._new_path(block, row)):
                     answer(new, first=row)
@@ -121,7 +144,7 @@ class TracedRows:
         except CodeFailure:
             return None
         except Untraced as why:
-            self._failures += 1
+            self._failures += _MOST_FAILURES if isinstance(why, TooLarge) else 1
             if not self._first_failure:
                 self._first_failure = why
                 self.notes[f"some rows are not traced, since {why}"] = None
@@ -138,8 +161,8 @@ class TracedRows:
         if len(asked(problem.options, problem.source.abilities)) > 1:
             raise InputError("a table of points for code takes one method", "Pick one.")
         rows, layout = self._rows_of(problem), problem.layout()
-        if not self.headings:
-            self.layout, self.headings = layout, rows.headings
+        if not self._has_shape:
+            self._set_shape(layout, rows.headings)
         elif layout != self.layout:
             cause = f"{problem.source.text} gives more values in some rows than in others"
             raise InputError(cause, "Give the same number at every point.")
@@ -167,7 +190,7 @@ class TracedRows:
     ) -> Array:
         """Fill in the rows, and give those that need no trace of their own. `first` has had one."""
         found = path.rows(block if len(rows) == block.count else SomeRows(block, rows))
-        if self._with_estimate:
+        if self._estimates and not self._quiet:
             entries = found.numbers[:, len(self.layout.outputs) :]
             bound = TOLERANCE * np.fmax.reduce(abs(entries), axis=1, keepdims=True)
             found.numbers = np.hstack([found.numbers, bound])
@@ -185,6 +208,6 @@ class TracedRows:
         if self._estimates:
             found = self._estimates(some)
         else:
-            found = Answers(some, len(self.headings))
+            found = Answers(some, self._width)
             found.mark(some.good_rows, "undecided", is_answered=False)
         answers.take(found, rows)
