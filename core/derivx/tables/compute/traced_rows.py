@@ -60,6 +60,7 @@ class TracedRows:
         self.notes: dict[str, None] = {}
         self._rows_of = rows_of
         self._paths: deque[_Path] = deque(maxlen=_MOST_PATHS)
+        """The one that was used last comes last. The next rows are likely to take it too."""
         self._failures = 0
         self._first_failure: Untraced | None = None
         self._constants = {name: to_double(value) for name, value in problem.constants.items()}
@@ -123,10 +124,13 @@ class TracedRows:
             rows = rows[self._take_the_path(path, inputs, rows) | (rows == first)]
             if len(rows):
                 is_left[self._answered(path, block, rows, answers, first)] = False
+                self._paths.remove(path)
+                self._paths.append(path)
 
         with np.errstate(all="ignore"):
-            for path in list(self._paths):
-                answer(path)
+            for path in list(reversed(self._paths)):
+                if is_left.any():
+                    answer(path)
             for row in np.flatnonzero(is_open & is_left).tolist():
                 if not self._goes_on:
                     break
