@@ -172,7 +172,7 @@ def test_calibration_keeps_the_level_the_noise_and_the_smooth_radius():
     steps = STEPS[:6]
     changes = StepChanges(steps, -9 * steps, 9 * np.minimum(steps, 0.03))
     errors, noise = floats([[9], [9], [0.3], [0.4]]), floats([[9], [8], [7], [6]])
-    found = WindowSlopes(9 + 0 * errors, errors, 0 * errors, noise * 1e-9, 0 * errors)
+    found = WindowSlopes(9 + 0 * errors, errors, 0 * errors, noise * 1e-9, 0 * errors, STEPS[2:6])
     estimator._learn(point, changes, found, np.array([2]), floats(0))
     level, relative_noise, radius = calibration = estimator.calibrations[point]
     assert (level, radius) == (3, STEPS[2, 0])
@@ -256,7 +256,7 @@ def test_a_quick_estimate_is_one_window_with_the_calibrated_noise(fast):
 )
 def test_a_point_is_on_a_kink_that_is_notable_and_fills_the_error(kink, error, has_kink):
     estimator, point = estimator_of(lambda x: 7 * x, lambda x: 7.0)
-    best = WindowSlopes(*map(floats, (28, error, kink, 0, 0)))
+    best = WindowSlopes(*map(floats, (28, error, kink, 0, 0, 1)))
     assert_close(estimator._from_window(point.along_column(0), best).error, [error])
     assert point.has_kink == has_kink
 

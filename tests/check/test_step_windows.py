@@ -34,7 +34,7 @@ def table(slopes, errors, flat_widths=0):
     """Of one output; or of several, with a list for each."""
     slope = np.array(slopes, float, ndmin=2).T
     error, flat = (np.array(each, float, ndmin=2).T + 0 * slope for each in (errors, flat_widths))
-    return WindowSlopes(slope, error, 0 * slope, 0 * slope, flat)
+    return WindowSlopes(slope, error, 0 * slope, 0 * slope, flat, 1 + 0 * slope)
 
 
 def test_steps_shrink_by_one_ratio_and_may_start_above_the_widest():

@@ -227,8 +227,8 @@ class Thresholds:
     """So few are all estimated after a fault is found, to name the slip."""
     most_unconfirmed_columns: int = 20
     """One makes the check inconclusive. More only fill the message."""
-    wanted_digits: int = 6
-    """Spare calls go to quick estimates with fewer."""
+    wanted_digits: int = 8
+    """Spare calls go to quick estimates with fewer, in which a term of 1e-7 would not show."""
     base_calls: int = 240
     """The manual promises 300 + 8n calls. This leaves 60 for the last thorough estimate."""
     calls_per_variable: int = 8
@@ -243,7 +243,7 @@ class Thresholds:
     least_wrong_gap: float = 5e-8
     """In a wrong entry, a point with under half of that counts as right."""
     usual_solver_error: float = 1e-6
-    """The tolerance at which solvers commonly run. A pass mentions an excess above it."""
+    """The tolerance at which solvers commonly run."""
     smooth_excess: float = 1e-4
     """Too much for code that is smooth or linear."""
     notable_excess: float = 3e-4

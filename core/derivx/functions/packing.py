@@ -54,6 +54,8 @@ class Packing(NamedTuple):
     """Whether the point's items are the arguments. Otherwise it is the first argument, whole."""
     constants: Sequence[str] = ()
     """The names of the numbers and arrays that are no leaves."""
+    sparse: Mapping[str, Keys] = {}
+    """Those of them that are sparse matrices, each with its path."""
 
     def arguments(self, values: Sequence[Any]) -> tuple[tuple[Any, ...], dict[str, Any]]:
         """Those by position and those by name, from a value for each leaf."""
@@ -95,14 +97,27 @@ def _filled(tree: Any, values: Mapping[Leaf, Any]) -> Any:
     return _rebuilt(tree, [_filled(item, values) for _, item in _items(tree)])
 
 
+def is_sparse(value: Any) -> bool:
+    return hasattr(value, "toarray")
+
+
+def sparse_variable(name: str) -> InputError:
+    cause = f"{name} is a sparse matrix, which cannot be a variable"
+    return InputError(cause, "Make it dense with .toarray().")
+
+
+def _is_mapping(tree: Any) -> bool:
+    return isinstance(tree, Mapping) and not is_sparse(tree)  # SciPy's dok_array is a dict
+
+
 def _items(tree: Any) -> list[tuple[Any, Any]]:
-    if isinstance(tree, Mapping):
+    if _is_mapping(tree):
         return list(tree.items())
     return list(enumerate(tree)) if isinstance(tree, list | tuple) else []
 
 
 def _rebuilt(tree: Any, items: list[Any]) -> Any:
-    if isinstance(tree, Mapping):
+    if _is_mapping(tree):
         return dict(zip(tree, items, strict=True))
     if isinstance(tree, list | tuple):
         make = getattr(tree, "_make", type(tree))  # a named tuple has its own way
@@ -112,7 +127,7 @@ def _rebuilt(tree: Any, items: list[Any]) -> Any:
 
 def parts(tree: Any) -> Iterator[Any]:
     """All that some tuples, lists and dicts hold, in order."""
-    if isinstance(tree, Mapping | list | tuple):
+    if _is_mapping(tree) or isinstance(tree, list | tuple):
         for _, item in _items(tree):
             yield from parts(item)
     else:
@@ -150,9 +165,11 @@ def from_memory(point: Any, signature: Signature, wrt: Sequence[str]) -> tuple[P
         tree = tuple(gatherer.tree(item, names[key], (key,)) for key, item in _items(point))
     else:
         tree = gatherer.tree(point, _name_of_the_whole(point, parameters, wrt), ())
+    if gatherer.sparse and not gatherer.flat:
+        raise sparse_variable(next(iter(gatherer.sparse)))
     if not gatherer.flat:
         raise InputError("the point has no variable", "Give finite, real numbers.")
-    packing = Packing(tree, gatherer.leaves, is_spread, gatherer.constants)
+    packing = Packing(tree, gatherer.leaves, is_spread, gatherer.constants, gatherer.sparse)
     return packing, np.concatenate(gatherer.flat)
 
 
@@ -207,12 +224,19 @@ class _Gatherer:
         self.leaves: list[Leaf] = []
         self.flat: list[Array] = []
         self.constants: list[str] = []
+        self.sparse: dict[str, Keys] = {}
         arrays = [part for part in parts(point) if _is_array(part)]
         self.has_floats = any(_as_array(array).dtype.kind == "f" for array in arrays)
         self.has_torch = any(map(frameworks.is_torch, arrays))
         self.marks_variables = any(getattr(array, "requires_grad", False) for array in arrays)
 
     def tree(self, value: Any, name: str, path: Keys) -> Any:
+        if is_sparse(value):
+            if self._is_asked_for(name):
+                raise sparse_variable(name)
+            self.constants.append(name)
+            self.sparse[name] = path
+            return value
         if not _is_numbers(value):
             items = [
                 self.tree(item, _below(name, key), (*path, key)) for key, item in _items(value)
@@ -236,10 +260,13 @@ class _Gatherer:
         self.flat.append(array.ravel().astype(float))
         return leaf
 
+    def _is_asked_for(self, name: str) -> bool:
+        return any(_is_within(name, asked) or _is_within(asked, name) for asked in self.wrt)
+
     def _is_variable(self, value: Any, array: Array, name: str, path: Keys) -> bool:
         if array.dtype.kind not in "iuf" or not array.size:
             return False
-        if any(_is_within(name, asked) or _is_within(asked, name) for asked in self.wrt):
+        if self._is_asked_for(name):
             return True
         if path and np.isinf(array).any():  # a mask
             return False

@@ -28,6 +28,8 @@ class ComparisonTable:
         self.allowed = np.full(shape, np.nan)
         """The error and the tolerance together."""
         self.is_wrong = np.zeros(shape, bool)
+        self.is_off = np.zeros(shape, bool)
+        """Wrong; or clearly off, by too little to be called so."""
         self.is_right = np.zeros(shape, bool)
         rows = {point: row for row, point in enumerate(found.points)}
         for position, column in enumerate(self._columns):
@@ -35,6 +37,7 @@ class ComparisonTable:
             for estimate in found.by_column[column]:
                 self._fill((rows[estimate.point], of_each_output), estimate, wrong)
         self.wrong_entries = np.flatnonzero(self.is_wrong.any(axis=0))
+        self.off_entries = np.flatnonzero(self.is_off.any(axis=0))
         self.places = self.setting.variables[: THRESHOLDS.most_searched_for_slips]
         self.x = np.array([point.x[self.places] for point in found.points])
         """The values of the variables at `places`."""
@@ -45,7 +48,10 @@ class ComparisonTable:
         self.claimed[cells] = estimate.claimed / unit
         self.allowed[cells] = (estimate.error + estimate.tolerance) / unit
         self.is_wrong[cells] = wrong.get(estimate, False)
-        self.is_right[cells] = estimate.is_precise & ~self.is_wrong[cells]
+        self.is_off[cells] = self.is_wrong[cells] | estimate.has_clear_gap
+        # An estimate that cannot tell the claim from 0 does not show it to be right.
+        is_seen = (estimate.claimed == 0) | (abs(estimate.claimed) > estimate.error)
+        self.is_right[cells] = estimate.is_precise & is_seen & ~self.is_off[cells]
 
     @property
     def is_complete(self) -> bool:
@@ -58,8 +64,11 @@ class ComparisonTable:
         """Such as " in df/dx"; nothing, if all entries are wrong."""
         if len(self.wrong_entries) == self.entry_count:
             return ""
-        indexes = [self._index(entry) for entry in self.wrong_entries.tolist()]
-        return f" in {self.names.listed(indexes, THRESHOLDS.names_in_a_list)}"
+        return f" in {self.listed(self.wrong_entries)}"
+
+    def listed(self, entries: Array) -> str:
+        indexes = [self._index(entry) for entry in entries.tolist()]
+        return self.names.listed(indexes, THRESHOLDS.names_in_a_list)
 
     def _index(self, entry: int) -> EntryIndex:
         output, position = divmod(entry, len(self._columns))

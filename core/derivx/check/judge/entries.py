@@ -1,17 +1,29 @@
 """The entries of a derivative, and their names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from derivx.check.setup.function import CheckedFunction
 from derivx.check.setup.setting import Setting
 from derivx.errors import listed
+from derivx.functions.target import Array
 
 
 class EntryIndex(NamedTuple):
     column: int | None
     """None for sums of columns."""
     output: int
+
+
+def entries_where(truths: Mapping[int | None, Array]) -> list[EntryIndex]:
+    """`truths` has, for each column, a truth value for each output."""
+    return [
+        EntryIndex(column, int(output))
+        for column, of_outputs in truths.items()
+        for output in np.flatnonzero(of_outputs)
+    ]
 
 
 class EntryNames:

@@ -7,9 +7,12 @@ import numpy as np
 
 from derivx.check.judge.comparison import ComparisonTable
 from derivx.check.judge.confirmation import Confirmation, wanted_digits
-from derivx.check.judge.entries import EntryIndex, EntryNames
+from derivx.check.judge.entries import EntryIndex, EntryNames, entries_where
 from derivx.check.judge.evidence import ColumnJudge
+from derivx.check.judge.repeats import with_repeats
+from derivx.check.judge.reservations import Reservations
 from derivx.check.judge.slips import CONSTANT_FACTOR, slips
+from derivx.check.judge.symmetry import over_symmetric_matrices
 from derivx.check.judge.worst import WrongOutputs, mismatch, worst_entry
 from derivx.check.measure.estimates import Measurements
 from derivx.check.outcome import Outcome
@@ -37,11 +40,12 @@ def _completed(
 ) -> Outcome:
     """With what every verdict comes with."""
     is_formula = bool(setting.function.formula)
+    about_the_point = _about_the_given_point(setting.given, found, skipped)
     return outcome._replace(
         reference="the exact method" if is_formula else "richardson, with measured noise",
         skipped=dict(Counter(skipped.values())),
         notes=tuple(setting.notes),
-        warnings=(*setting.warnings, *_about_the_given_point(setting.given, found, skipped)),
+        warnings=(*setting.warnings, *about_the_point, *outcome.warnings),
     )
 
 
@@ -52,15 +56,6 @@ def _about_the_given_point(
         yield f"the given point was skipped ({skipped[given]}), so nothing is confirmed there."
     if given in found.without_claim:
         yield "the claim is NaN, infinite or undefined at the given point."
-
-
-def _entries_where(truths: Mapping[int | None, Array]) -> list[EntryIndex]:
-    """`truths` has, for each column, a truth value for each output."""
-    return [
-        EntryIndex(column, int(output))
-        for column, of_outputs in truths.items()
-        for output in np.flatnonzero(of_outputs)
-    ]
 
 
 class CheckReport:
@@ -81,7 +76,11 @@ class CheckReport:
         }
 
     def outcome(self) -> Outcome:
-        outcome = self._verdict()._replace(points=len(self.compared))
+        outcome = with_repeats(self._verdict(), self.judge.claim, self.found.points)
+        if outcome.verdict == "wrong":
+            symmetric = over_symmetric_matrices(self.judge.claim, self.found.points)
+            outcome = outcome._replace(slips=(*symmetric, *outcome.slips))
+        outcome = outcome._replace(points=len(self.compared))
         return _completed(outcome, self.setting, self.found, self.skipped)
 
     def _verdict(self) -> Outcome:
@@ -89,7 +88,7 @@ class CheckReport:
             return self._wrong(wrong)
         self._skip_points_that_confirm_nothing()
         too_far = {column: each.is_inconclusive() for column, each in self.evidence.items()}
-        if entries := _entries_where(too_far):
+        if entries := entries_where(too_far):
             return self._a_little_off(entries)
         if all(point.has_kink for point in self.found.points):
             message = "f has a kink or a jump at every point tried. Give another with --at."
@@ -166,15 +165,19 @@ class CheckReport:
         columns: Sequence[int | None] = self.found.columns() or [None]
         confirmations = {column: self.judge.confirmation(column) for column in columns}
         is_missing = {column: ~each.is_confirmed for column, each in confirmations.items()}
-        if missing := _entries_where(is_missing):
+        if missing := entries_where(is_missing):
             return Outcome("inconclusive", self._too_few_digits(missing))
         fewest = np.fmin.reduce([each.digits for each in confirmations.values()], axis=None)
         digits = None if np.isnan(fewest) else int(fewest)
         if digits is None and self.function.target.resolution(self.found.points[0].value).any():
             message = "f shows no change in the digits that it prints. Print more of them."
             return Outcome("inconclusive", message)
-        sentences = [self._what_is_confirmed(digits), *self._reservations(confirmations)]
-        return Outcome("passed", " ".join(sentences), digits)
+        reservations = Reservations(self.judge, self.names, confirmations)
+        if objection := reservations.against_a_pass():
+            return Outcome("inconclusive", objection)
+        confirmed = self._what_is_confirmed(digits) + reservations.exceptions()
+        message = " ".join([f"{confirmed}.", *self._what_could_hide(confirmations)])
+        return Outcome("passed", message, digits, warnings=tuple(reservations.warnings()))
 
     def _too_few_digits(self, missing: Sequence[EntryIndex]) -> str:
         wanted = counted(wanted_digits(self.options), "digit")
@@ -194,19 +197,12 @@ class CheckReport:
             text += ", along random directions"
             if estimated:
                 text += f" and in {estimated:,} of {self.setting.columns:,} columns"
-        return f"{text}."
+        return text
 
-    def _reservations(self, confirmations: Mapping[int | None, Confirmation]) -> Iterator[str]:
+    def _what_could_hide(self, confirmations: Mapping[int | None, Confirmation]) -> Iterator[str]:
         columns = self.found.columns()
-        if any(map(self._is_off_at_most_points, columns)):
-            yield "Past those digits it is off, by a solver's error or a small slip."
         hidden = max(each.hidden.max() for each in confirmations.values())
         if hidden > 0 and columns and not self.setting.function.formula:
             could_hide = {column: each.hidden > 0 for column, each in confirmations.items()}
-            names = self.names.listed(_entries_where(could_hide), THRESHOLDS.items_in_a_sentence)
+            names = self.names.listed(entries_where(could_hide), THRESHOLDS.items_in_a_sentence)
             yield f"A term below {hidden:.0e} could hide in {names}."
-
-    def _is_off_at_most_points(self, column: int) -> bool:
-        excess = self.evidence[column].relative_excess
-        is_off = (excess > THRESHOLDS.usual_solver_error).any(axis=1)
-        return bool(is_off.sum() > len(excess) / 2)

@@ -82,6 +82,16 @@ class SlopeEstimate:
         return np.where(counts & (beyond > 0), beyond, 0)
 
     @lazy
+    def has_clear_gap(self) -> Array:
+        """Whether the gap is well beyond the error, and beyond what long sums round off."""
+        by_rounding = np.fmax(
+            THRESHOLDS.negligible_excess * np.fmax(abs(self.slope), self.largest_term),
+            10.0**-THRESHOLDS.most_digits * self.size,
+        )
+        is_beyond_error = self.gap > THRESHOLDS.agreement_errors * self.error
+        return np.asarray(is_beyond_error & (self.excess > by_rounding))
+
+    @lazy
     def digits(self) -> Array:
         """Those that are confirmed."""
         size = abs(self.slope)
@@ -115,6 +125,10 @@ class Measurements:
         else:
             self._positions[key] = len(estimates)
             estimates.append(estimate)
+
+    def forget_sums(self) -> None:
+        for estimate in self.by_column.pop(None, []):
+            del self._positions[id(estimate.direction)]
 
     def of_column_at(self, point: BasePoint, column: int) -> SlopeEstimate | None:
         position = self._positions.get((point, column))

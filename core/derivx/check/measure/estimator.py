@@ -5,10 +5,12 @@ window. The first thorough estimate at a point calibrates the quick ones.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from derivx.check.measure.erasure import Erasure
 from derivx.check.measure.estimates import SlopeEstimate
 from derivx.check.measure.higher import HigherOrders
 from derivx.check.measure.points import BasePoint, Direction
@@ -51,6 +53,7 @@ class Estimator:
         self.claim = claim
         self.calibrations: dict[BasePoint, Calibration] = {}
         self._stepper = Stepper(setting, function)
+        self.erasure = Erasure(claim, self._stepper)
         self._higher = HigherOrders(setting, function)
         # Another stream than the probes', so that no direction leads from one probe to the next.
         self._random = np.random.default_rng(abs(self.options.seed) + 1)
@@ -114,8 +117,10 @@ class Estimator:
         is_final = self.options.fast  # there are no calls left for a thorough one
         estimates = []
         for direction, changes in zip(directions, all_changes, strict=True):
-            window = self._stepper.slopes(direction, changes, calibration.noise_at(point))
-            estimates.append(self._estimate(direction, window.slope[0], window.error[0], is_final))
+            windows = self._stepper.slopes(direction, changes, calibration.noise_at(point))
+            window = windows.picked(np.zeros(len(point.value), int))
+            estimate = self._estimate(direction, window.slope, window.error, is_final)
+            estimates.append(self._allowing_for_erasure(estimate, window))
         return estimates
 
     def thorough(self, direction: Direction) -> SlopeEstimate:
@@ -171,7 +176,13 @@ class Estimator:
         is_notable = best.kink > THRESHOLDS.notable_excess * point.least_size
         if (fills_the_error & is_notable).any():
             point.has_kink = True
-        return self._estimate(direction, best.slope, best.error, is_thorough=True)
+        estimate = self._estimate(direction, best.slope, best.error, is_thorough=True)
+        return self._allowing_for_erasure(estimate, best)
+
+    def _allowing_for_erasure(self, estimate: SlopeEstimate, window: WindowSlopes) -> SlopeEstimate:
+        if not estimate.excess.any():
+            return estimate
+        return replace(estimate, error=estimate.error + self.erasure.error(estimate, window))
 
     def _estimate(
         self, direction: Direction, slope: Array, error: Array, is_thorough: bool

@@ -28,6 +28,8 @@ class BasePoint:
     mean_slope: Array | float = 0.0
     """Of f across its smooth radius, for one variable. Even a minimum has one."""
     has_kink: bool = False
+    is_at_an_edge: bool = False
+    """Whether even the finest step of some estimate left the domain."""
 
     @property
     def x(self) -> Array:

@@ -44,12 +44,12 @@ class _RoughnessPath:
         longest = max(moves, key=lambda move: np.linalg.norm(move[variables] / start.scale))
         distance = abs(longest[variables] / start.scale).max()
         length = min(distance, THRESHOLDS.longest_path)
-        shares = np.nan_to_num((_nodes() + 1) / 2 * length / distance)
+        shares = np.nan_to_num((nodes() + 1) / 2 * length / distance)
         probes = [ProbePoint(start.x + share * longest) for share in shares]
         self._start = start
         self._direction = Direction(start, np.arange(len(variables)), longest[variables] / distance)
         self._is_formula = bool(claim.setting.function.formula)
-        self._of_function = _largest_residual(claim.function.at(probes)) / length
+        self._of_function = largest_residual(claim.function.at(probes)) / length
         self._claimed = claim.at(probes)
 
     def roughness(self, column: int) -> Roughness:
@@ -70,17 +70,17 @@ class _RoughnessPath:
         for row, claimed in enumerate(self._claimed):
             if claimed:
                 slopes[row], _ = claimed.along(direction.columns, direction.weights)
-        return _largest_residual(slopes)
+        return largest_residual(slopes)
 
 
-def _nodes() -> Array:
+def nodes() -> Array:
     """Between -1 and 1. On Chebyshev's nodes, a fit of high degree is stable."""
     return chebyshev.chebpts1(THRESHOLDS.path_nodes)
 
 
-def _largest_residual(values: Array) -> Array:
+def largest_residual(values: Array) -> Array:
     """Of a least-squares polynomial through each column."""
-    basis, _ = np.linalg.qr(chebyshev.chebvander(_nodes(), THRESHOLDS.path_degree))
+    basis, _ = np.linalg.qr(chebyshev.chebvander(nodes(), THRESHOLDS.path_degree))
     changes = values - values[0]
     fitted = basis @ (basis.T @ changes)
     return np.asarray(abs(changes - fitted).max(axis=0))

@@ -48,6 +48,7 @@ def _suspicion(estimate: SlopeEstimate) -> float:
     # Beside the entry itself, however small that is: a wrong factor in it shows only so.
     relative = np.minimum((estimate.excess / size)[has_excess], 1)
     is_visible = (relative > THRESHOLDS.slight_excess) & (share > THRESHOLDS.negligible_excess)
+    is_visible |= estimate.has_clear_gap[has_excess]
     notable = THRESHOLDS.notable_excess
     slight = np.where(is_visible, notable * np.sqrt(share * relative), 0)
     return float(np.where(share > notable, share, slight).max())
@@ -76,6 +77,11 @@ class EstimateSearch:
         if self.options.fast:
             self._survey(self.points[0])
             return
+        self._search()
+        if self.estimator.erasure.has_absorbed_a_variable:
+            self.found.forget_sums()  # each lacks the slope in that variable
+
+    def _search(self) -> None:
         for point in self.points:
             self._survey(point)
             if self._finds_a_fault(above=THRESHOLDS.large_excess):

@@ -40,6 +40,11 @@ class Stepper:
         by_direction = changes.reshape(len(directions), 2, count, -1)
         return [StepChanges(steps, behind, ahead) for behind, ahead in by_direction]
 
+    def change(self, direction: Direction, step: float) -> Array:
+        """At one step, of any size and sign."""
+        [value] = self.function(self._stepped(direction, [step]))
+        return np.asarray(value - direction.point.value)
+
     def _stepped(self, direction: Direction, steps: Sequence[float]) -> Iterator[Array]:
         if direction.move is None:
             move = np.zeros(self.setting.size)
@@ -51,6 +56,8 @@ class Stepper:
     def slopes(self, direction: Direction, changes: StepChanges, noise: Array) -> WindowSlopes:
         """`noise` is what is already known of that in the values."""
         function = self.function
+        if np.isnan(changes.ahead[-1] + changes.behind[-1]).any():
+            direction.point.is_at_an_edge = True
         rounding = np.maximum(self._rounding(direction, changes), noise)
         # Code may lose a slope to cancellation, as 1 + erf(-9) does. The terms that cancelled are
         # taken to be as large as the largest value seen, up to 1.
@@ -67,7 +74,7 @@ class Stepper:
         moved = direction.columns if direction.move is None else slice(None)
         scaled_x = (abs(point.x[self.setting.variables[moved]]) / point.scale[moved]).max()
         by_x = scaled_x * change / changes.steps
-        computed = self.function.precision.epsilon / 2 * (size + by_x)
+        computed = self.function.precision.rounding((size + by_x) / 2)
         stated = (self.setting.options.given_noise or 0) * size
         printed = self.function.target.resolution(size) / 2
         return np.asarray(np.maximum(np.maximum(computed, stated), printed))
@@ -91,18 +98,17 @@ class Stepper:
         height = heights[side, level]
         if not self.setting.options.fast:
             step = changes.steps[level, 0] if side == 0 else -changes.steps[level, 0]
-            height = self._narrowed_height(direction, is_suspect, step, height)
+            height = self.narrowed_height(direction, is_suspect, step, height)
         return np.where(is_suspect, height / 2, 0)
 
-    def _narrowed_height(
+    def narrowed_height(
         self, direction: Direction, outputs: Array, step: float, height: float
     ) -> float:
         """f has changed by `height` at `step`, and not at all at the next finer step."""
         flat_step = step / THRESHOLDS.step_ratio
         for _ in range(THRESHOLDS.jump_bisections):
             middle = (flat_step + step) / 2
-            change = self.function(self._stepped(direction, [middle]))[0] - direction.point.value
-            height_there = np.nan_to_num(abs(change))[outputs].max()
+            height_there = np.nan_to_num(abs(self.change(direction, middle)))[outputs].max()
             if height_there > 0:
                 step, height = middle, height_there
             else:

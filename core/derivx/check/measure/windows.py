@@ -46,6 +46,7 @@ class WindowSlopes(NamedTuple):
     """In the values of f, as seen in this window and the finer ones."""
     flat_width: Array
     """The widest step, if f does not change at all; else 0."""
+    finest_step: Array
 
     def picked(self, rows: Array) -> "WindowSlopes":
         """One window for each output."""
@@ -75,7 +76,8 @@ def window_slopes(changes: StepChanges, rounding: Array, flat_rounding: Array) -
     error = error + kink
     error = np.where(np.isfinite(slope) & np.isfinite(error), error, np.inf)
     widest_steps = changes.steps[: len(slope)]
-    return WindowSlopes(slope, error, kink, noise, np.where(is_flat, widest_steps, 0))
+    flat_width = np.where(is_flat, widest_steps, 0)
+    return WindowSlopes(slope, error, kink, noise, flat_width, finest_steps + np.zeros_like(slope))
 
 
 def _slope_and_kink(changes: StepChanges) -> tuple[Array, Array, Array]:

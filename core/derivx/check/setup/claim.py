@@ -82,7 +82,7 @@ class Claim:
         """None where a formula's value is undecided."""
         source = self.setting.claim
         if source is None or isinstance(source, Python):
-            return [ClaimValue(self._from_python(probe.x)) for probe in probes]
+            return [ClaimValue(self._from_python(probe)) for probe in probes]
         if source.formula:
             return [self._from_formula(source.formula, probe) for probe in probes]
         rows = self.target(np.array([probe.x for probe in probes]))
@@ -94,13 +94,15 @@ class Claim:
 
     def rounding(self, values: Array) -> Array:
         """How far right code may be off, by its precision or the digits that it prints."""
-        computed = THRESHOLDS.code_roundings * self.precision.epsilon * abs(values)
+        computed = THRESHOLDS.code_roundings * self.precision.rounding(abs(values))
         return np.asarray(np.nan_to_num(computed + self.target.resolution(values), posinf=0))
 
     def _matrix(self, result: Any) -> Any:
         matrix = self._forms.matrix(result)
         if isinstance(matrix, np.ndarray):
             self.precision.see(matrix)
+        elif not hasattr(matrix, "matvec"):
+            self.precision.see(matrix.data)
         return matrix
 
     def _from_formula(self, formula: Formula, probe: ProbePoint) -> ClaimValue | None:
@@ -113,10 +115,10 @@ class Claim:
         doubles = np.array([value.double if value else np.nan for value in values])
         return ClaimValue(doubles[indexes], [values[index] for index in indexes.ravel()])
 
-    def _from_python(self, x: Array) -> Any:
-        setting = self.setting
+    def _from_python(self, probe: ProbePoint) -> Any:
+        setting, x = self.setting, probe.x
         if setting.claim and not setting.options.with_derivative:
-            self.function([x])  # a backward pass uses what the forward pass stored
+            self.function.repeat([probe])  # a backward pass uses what the forward pass stored
         if not self._is_product:
             return self._matrix(self.target.as_returned(x))
         if setting.claim:

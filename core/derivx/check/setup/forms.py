@@ -1,6 +1,7 @@
 """The forms in which code gives a claim, each turned into a matrix.
 
-The matrix has a row for each output and a column for each partial derivative.
+The matrix has a row for each output and a column for each partial derivative. Where f maps an array
+to one of the same shape, a claim of that shape is *elementwise*: it is the diagonal of the matrix.
 """
 
 from collections.abc import Sequence
@@ -13,12 +14,14 @@ import numpy as np
 from derivx.check.setup.setting import Setting
 from derivx.check.thresholds import THRESHOLDS
 from derivx.errors import InputError, counted, listed
-from derivx.functions.packing import Leaf
+from derivx.functions.packing import Keys, Leaf, sparse_variable
 from derivx.functions.python import is_operator, joined
 from derivx.functions.sources import Python
 from derivx.functions.target import Array
 
 Shape = tuple[int, ...]
+
+_ELEMENTWISE = "the claim is read as elementwise: the diagonal of a Jacobian that is 0 elsewhere"
 
 
 class ClaimForms:
@@ -43,9 +46,14 @@ class ClaimForms:
             blocks = self._blocks(result)
             if blocks and all(map(self._fits, blocks, self.leaves)):
                 return self._from_blocks(blocks)
+            if blocks and self._are_elementwise(blocks):
+                return self._from_diagonals(blocks)
             if not _may_be_rows(result):
                 raise self._wrong_form()
-        return self.from_array(joined(result))
+        array = joined(result)
+        if len(self.leaves) == 1 and self._are_elementwise([array]):
+            return self._from_diagonals([array])
+        return self.from_array(array)
 
     def from_array(self, array: Array) -> Array:
         """The array may have columns for the parameters too."""
@@ -85,10 +93,12 @@ class ClaimForms:
         """The part of the claim for each leaf; none, if one is missing."""
         if isinstance(result, list) and len(result) == len(self.leaves):
             return [joined(item) for item in result]
-        try:
-            return [joined(reduce(getitem, leaf.path, result)) for leaf in self.leaves]
-        except (LookupError, TypeError):
-            return []
+        for name, path in self.setting.packing.sparse.items():
+            is_claimed = np.ndim(_part(result, path)) > 0
+            if is_claimed and not self.setting.options.wrt:
+                raise sparse_variable(name)
+        blocks = [_part(result, leaf.path) for leaf in self.leaves]
+        return [] if any(block is None for block in blocks) else blocks
 
     def _fits(self, block: Array, leaf: Leaf) -> bool:
         if block.size != self.outputs * leaf.indexes.size:
@@ -105,16 +115,60 @@ class ClaimForms:
             whole[:, leaf.indexes.ravel()] = block.reshape(self.outputs, -1)
         return whole[:, self.setting.variables]
 
+    def _are_elementwise(self, blocks: Sequence[Array]) -> bool:
+        """Each is a diagonal or a whole block, and they could not be the whole derivative."""
+        if sum(block.size for block in blocks) == self.outputs * self.setting.columns:
+            return False
+        pairs = zip(blocks, self.leaves, strict=True)
+        return all(self._is_diagonal(*pair) or self._fits(*pair) for pair in pairs) and any(
+            map(self._is_diagonal, blocks, self.leaves)
+        )
+
+    def _is_diagonal(self, block: Array, leaf: Leaf) -> bool:
+        # A program prints its values on one line, whatever their shape.
+        shapes = (_squeezed(leaf.indexes.shape), (leaf.indexes.size,))
+        is_alike = _squeezed(self.shape) in shapes and _squeezed(block.shape) in shapes
+        return self.outputs > 1 and is_alike
+
+    def _from_diagonals(self, blocks: Sequence[Array]) -> Any:
+        from scipy import sparse
+
+        if self.order > 1:
+            mend = "Check it as the derivative of the elementwise derivative of one order less."
+            raise InputError("an elementwise claim must have order 1", mend)
+        if _ELEMENTWISE not in self.setting.notes:
+            self.setting.notes = [*self.setting.notes, _ELEMENTWISE]
+        parts = [
+            sparse.diags(block.ravel())
+            if self._is_diagonal(block, leaf)
+            else sparse.csc_matrix(block.reshape(self.outputs, -1))
+            for block, leaf in zip(blocks, self.leaves, strict=True)
+        ]
+        places = np.concatenate([leaf.indexes.ravel() for leaf in self.leaves])
+        column_of_place = np.zeros(self.setting.size, int)
+        column_of_place[places] = np.arange(len(places))
+        matrix = sparse.hstack(parts, format="csc")[:, column_of_place[self.setting.variables]]
+        is_large = np.prod(matrix.shape) > THRESHOLDS.most_dense_entries
+        return matrix if is_large else matrix.toarray()
+
     def _wrong_form(self) -> InputError:
         wanted = listed(f"{leaf.name} {leaf.indexes.shape or ''}".strip() for leaf in self.leaves)
-        return InputError("the claim does not have the form of the point", f"Give {wanted}.")
+        cause = "the claim does not have the form of the point"
+        return InputError(cause, f"Give {wanted}.{self._about_sparse_parts()}")
+
+    def _about_sparse_parts(self) -> str:
+        """The claim may have a part for one, as if it were a variable."""
+        if not self.setting.packing.sparse:
+            return ""
+        error = sparse_variable(next(iter(self.setting.packing.sparse)))
+        return f" {error}. {error.args[1]}"
 
     def _wrong_shape(self, shape: Shape) -> InputError:
         wanted = self._shapes(len(self.setting.variables))[0]
         kind = self.setting.kind(self.outputs)
         cause = f"the claim has {_described(shape)}, and the {kind} has {_described(wanted)}"
         if shape != wanted[::-1]:
-            return InputError(cause, self._entries_to_give())
+            return InputError(cause, self._entries_to_give() + self._about_sparse_parts())
         rule = ": a row belongs to an output, a column to a variable" if self.outputs > 1 else ""
         return InputError(cause, f"It looks transposed{rule}.")
 
@@ -138,6 +192,14 @@ def _leaves_with_variables(setting: Setting) -> list[Leaf]:
     first = {leaf: position[leaf.indexes].min() for leaf in setting.packing.leaves}
     leaves = [leaf for leaf in first if np.isfinite(first[leaf])]
     return sorted(leaves, key=lambda leaf: first[leaf])
+
+
+def _part(result: Any, path: Keys) -> Any:
+    """As an array; or None, if it is missing."""
+    try:
+        return joined(reduce(getitem, path, result))
+    except (LookupError, TypeError):
+        return None
 
 
 def _may_be_rows(result: Any) -> bool:

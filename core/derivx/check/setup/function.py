@@ -28,6 +28,8 @@ class CheckedFunction:
         self.largest_value = 0.0
         self.mix: Array | None = None
         """If set, each output is a sum of the function's outputs, with a row of these weights."""
+        self.repeats: list[tuple[ProbePoint, Array]] = []
+        """For each further call at a probe: how far its values are from the first."""
         self._at_probes: dict[ProbePoint, Array] = {}
         fitting = max(1, THRESHOLDS.most_numbers_in_a_batch // setting.size)
         self._batch_size = min(fitting, THRESHOLDS.most_points_in_a_batch)
@@ -61,6 +63,12 @@ class CheckedFunction:
             self._at_probes.update(zip(new, values, strict=True))
         rows = [np.broadcast_to(self._at_probes[probe], self.outputs) for probe in probes]
         return np.reshape(rows, (len(probes), self.outputs))
+
+    def repeat(self, probes: Sequence[ProbePoint]) -> None:
+        """Call f whether or not it has been called there, and note what has changed."""
+        for probe, value in zip(probes, self(probe.x for probe in probes), strict=True):
+            if probe in self._at_probes:
+                self.repeats.append((probe, np.nan_to_num(abs(value - self._at_probes[probe]))))
 
     def mix_outputs(self, weights: Array) -> None:
         self._at_probes = {probe: weights @ self.at([probe])[0] for probe in self._at_probes}

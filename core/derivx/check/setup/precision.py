@@ -9,6 +9,7 @@ from derivx.numbers.doubles import EPSILON
 # Facts of IEEE single precision.
 _SINGLE_EPSILON = 2.0**-23
 _SINGLE_WHOLE_NUMBERS = 2**24
+_LEAST_NORMAL = {_SINGLE_EPSILON: 2.0**-126, EPSILON: 2.0**-1022}
 
 
 class Precision:
@@ -33,6 +34,10 @@ class Precision:
         """The relative rounding that the values show."""
         is_single = self._all_fit_single and self._some_fill_single
         return _SINGLE_EPSILON if is_single else EPSILON
+
+    def rounding(self, sizes: Array) -> Array:
+        """Of numbers of these sizes. It shrinks no further where they underflow."""
+        return np.asarray(self.epsilon * np.maximum(sizes, _LEAST_NORMAL[self.epsilon]))
 
     @property
     def coarsest_epsilon(self) -> float:

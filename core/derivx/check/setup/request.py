@@ -11,7 +11,7 @@ from derivx.check.setup.setting import Setting
 from derivx.check.setup.typed import TypedSetting
 from derivx.check.thresholds import THRESHOLDS
 from derivx.errors import InputError
-from derivx.functions.packing import parts
+from derivx.functions.packing import is_sparse, parts, sparse_variable
 from derivx.functions.source import Ability, Source
 from derivx.functions.sources import Python, is_sympy
 from derivx.problem.conflicts import idle_options, refuse_conflicts
@@ -38,8 +38,12 @@ def _bound(function: Source, claim: Source | None, given: Mapping[str, Any]) -> 
     if isinstance(at, str) and at.strip().startswith("@"):
         at = read_array(at.strip(), given.get("folder", Path()))
     is_one_point = options.range is None and options.points is None and _is_in_memory(at)
+    if is_sparse(at):
+        raise sparse_variable("the point")
     if is_one_point and isinstance(function, Python) and isinstance(claim, Python | None):
         return MemorySetting(function, claim, at, options)
+    if any(map(is_sparse, parts(at))):
+        raise sparse_variable("a part of the point")
     if claim is None:
         mend = "Give the derivative; or, for PyTorch's or JAX's own, give the point as tensors."
         raise InputError("the check has no claim", mend)
