@@ -3,17 +3,32 @@
 import numpy as np
 import pytest
 
+import derivx
 from derivx.check.measure.estimates import SlopeEstimate
 from derivx.check.measure.points import BasePoint
 from derivx.check.setup.claim import Claim, ClaimValue
 from derivx.check.setup.function import CheckedFunction
 from derivx.check.setup.request import setting_of
 from derivx.check.setup.setting import ProbePoint
-from derivx.functions.sources import source_of
+from derivx.functions.sources import is_sympy, source_of
 from derivx.problem.options import Options
 
 # A check runs with NumPy's warnings off, since NaN stands for "no value".
 QUIET = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+
+def by_values(function, options):
+    """The options, so that Python code is judged by its values, and not traced."""
+    is_python = callable(function) and not is_sympy(function)
+    return {"trace": False, **options} if is_python else options
+
+
+def check_derivative(function, *arguments, **options):
+    return derivx.check_derivative(function, *arguments, **by_values(function, options))
+
+
+def assert_derivative(function, *arguments, **options):
+    derivx.assert_derivative(function, *arguments, **by_values(function, options))
 
 
 def floats(values):
@@ -27,7 +42,8 @@ def assert_close(found, expected, rtol=1e-9, atol=0):
 
 def claim_of(function, claim, at, **options):
     """The claim, which also holds the setting and the function."""
-    setting = setting_of(source_of(function), source_of(claim), {"at": at, **options})
+    given = by_values(function, {"at": at, **options})
+    setting = setting_of(source_of(function), source_of(claim), given)
     checked = CheckedFunction(setting, lambda calls: None)
     checked.at([setting.given])
     return Claim(setting, checked, is_product=False)

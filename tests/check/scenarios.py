@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import cos, exp, sin
+from pieces import by_values
 from scipy import sparse
 
 from derivx import InputError
@@ -15,7 +16,7 @@ class Scenario:
     def __init__(self, function, claim, at=None, is_product=False, **options):
         self.function = function
         self.claim = claim
-        self.options = {"at": at, **options}
+        self.options = by_values(function, {"at": at, **options})
         self.is_product = is_product
 
     def summary(self):
@@ -27,7 +28,7 @@ class Scenario:
             outcome = check(function, claim, self.options, self.is_product, reports.append)
         except InputError as error:
             return f"refused: {error} {error.args[1]}"
-        lines = [f"{outcome.verdict}: {outcome.message}", *outcome.details(), *outcome.notes]
+        lines = [f"{outcome.verdict}: {outcome.message}", *outcome.details(), *outcome.warnings]
         lines.append(f"f is called {len(calls)} times")
         lines.append(f"the claim is called {len(claim_calls)} times")
         lines.append(f"progress is shown {len(reports)} times")

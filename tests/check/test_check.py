@@ -8,11 +8,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from pieces import assert_derivative
 from scipy.optimize import rosen, rosen_der, rosen_hess
 from scipy.stats import norm
 
 from conftest import COMMAND, WINDOWS
-from derivx import InputError, assert_derivative
+from derivx import InputError
 from gradients import CASES, mutants
 
 

@@ -7,10 +7,11 @@ import sys
 
 import numpy as np
 import pytest
+from pieces import assert_derivative, check_derivative
 from scipy import integrate, optimize, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from derivx import InputError, assert_derivative, check_derivative
+from derivx import InputError
 
 DRAW = np.random.default_rng(0)
 X, Y = DRAW.normal(size=(40, 3)) + 2, DRAW.normal(size=40)
@@ -155,7 +156,7 @@ ROUGH = {
 @pytest.mark.parametrize("name", ROUGH)
 def test_rough_code_passes_and_a_slip_of_one_percent_is_wrong(name):
     function, claim, at = ROUGH[name]
-    assert_derivative(function, claim, at)
+    assert verdict(function, claim, at) == "passed"
     for index in range(2):
         assert verdict(function, scaled(claim, index, 1.01), at) == "wrong"
 

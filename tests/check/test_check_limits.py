@@ -5,8 +5,8 @@ import math
 import time
 
 import pytest
+from pieces import check_derivative
 
-from derivx import check_derivative
 from derivx.check.setup import clock
 from derivx.isolation.deadline import OutOfTime
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from pieces import check_derivative
 from scenarios import EXP, FLAT, SINE, Scenario, kink, wave
 from scipy import sparse
 
-from derivx import InputError, check_derivative
+from derivx import InputError
 from derivx.check.outcome import Mismatch, Outcome
 from derivx.functions import frameworks
 
@@ -265,3 +266,30 @@ def test_an_entry_that_is_0_at_the_given_point_is_estimated_at_another_for_no_mo
     summary = wave(np.pi / 2).summed(3).summary()  # its first variable is at a crest
     assert "could hide" not in summary
     assert f"f is called {195 + 6 * 3} times" in summary
+
+
+@pytest.mark.parametrize(
+    ("options", "start"), [({"radius": 0}, "the errors are all in"), ({}, "there are errors in")]
+)
+def test_the_slip_names_every_entry_that_is_off(options, start):
+    def claim(x):
+        return 3 * x**2 + [0.3, 0.5, 0.2, 1e-3, 2e-3, 0, 0] * np.sin(x)
+
+    found = check_derivative(lambda x: np.sum(x**3), claim, np.linspace(1, 2, 7), **options)
+    names = ", ".join(f"df/dx[{index}]" for index in range(5))
+    assert found.slips[0].partition(";")[0] == f"{start} {names}"
+
+
+def test_a_pattern_does_not_hide_smaller_errors():
+    found = check_derivative(lambda x: x @ x, lambda x: x * [-2, 2, 2.002], [1, 2, 3])
+    assert found.slips[0] == "the sign is flipped in df/dx[0]; there are smaller errors in df/dx[2]"
+
+
+def test_a_factor_has_only_its_measured_digits():
+    found = check_derivative(lambda x: 1e5 + np.sin(x), lambda x: 1.2345 * np.cos(x), 1.0)
+    assert found.slips == ("off by a constant factor of 1.2345",)
+
+
+def test_one_entry_with_its_mirrors_value_is_no_transposition():
+    found = check_derivative("[x*y, x + y^2]", "[[y, 1], [1, 2*y]]")
+    assert found.slips == ("the errors are all in df1/dy",)

@@ -74,7 +74,7 @@ ENTRIES = "Give df/dx[0], df/dx[1], df/dx[2]"
         ((4, 3), (3, 4), (), "the shape (4, 3), and the gradient", "It looks transposed."),
         ((3,), 3, (4,), "3 values, and the Jacobian has the shape (4, 3)", "--with-derivative."),
         ((3,), 3, (5,), "the shape (5, 3)", "and so on; --wrt and --order pick other entries.$"),
-        ((3,), 3, (3,), "the shape (3, 3)", "and so on; --wrt and --order pick other entries.$"),
+        ((2,), 3, (3,), "the shape (3, 3)", "and so on; --wrt and --order pick other entries.$"),
     ],
 )
 def test_a_wrong_shape_is_refused_with_the_right_one(shape, at, outputs, cause, mend):

@@ -58,9 +58,10 @@ def search_of(gradient, claims, wrong_column=None):
         (-8, -6, 8e5, 3e-4 * (2 / 8e4 * 2 / 8) ** 0.5),
         (-8, 6, 8e6, 3e-4 * (14 / 8e5) ** 0.5),
         (-8, -8 * (1 - 1.1e-7), 8, 3e-4 * 1.1e-7),
-        (-8, -8 * (1 - 0.9e-7), 8, 0),
+        (-8, -8 * (1 - 1.1e-10), 8, 3e-4 * 1.1e-10),
+        (-8, -8 * (1 - 0.9e-10), 8, 0),
         (-8, -6, 1.6e11, 3e-4 * (1.25e-10 / 4) ** 0.5),
-        (-8, -6, 2.1e11, 0),
+        (-8, -6, 2.1e13, 0),
     ],
 )
 def test_suspicion_grows_with_the_excess(slope, claimed, steepest, suspicion):

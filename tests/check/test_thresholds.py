@@ -46,6 +46,11 @@ DOUBLED_GRADIENT = SINE.times(2).summed(4)
 IN_A_RANGE = SINE.at(range="0:1")
 BEYOND_ALL_GUESSES = arc(1e15, 9e14).at()
 NOISY_AND_OFF = PARABOLA.with_noise(5e-7).times(1 + 1e-3).at(1.0)
+SMALL_TERM_DROPPED = Scenario(
+    lambda x: (x[0] ** 6 + x[1] ** 4 - 17) ** 2 + (2 * x[0] + x[1] - 4) ** 2,
+    lambda x: np.array([12 * x[0] ** 5, 8 * x[1] ** 3]) * (x[0] ** 6 + x[1] ** 4 - 17),
+    [1, 5],
+)
 
 ROWS = {
     "most_points_in_a_batch": [Row(SINE.summed(3, radius=0), "progress is shown 6 times", 4)],
@@ -59,7 +64,7 @@ ROWS = {
         Row(THIRD_IN_SINGLE, "the claim is called 9 times", 0),
         Row(
             Scenario("x*257/256*1.0000001", lambda x: 257 / 256, 1),
-            "the claim is called 18 times",
+            "the claim is off",
             20,
         ),
     ],
@@ -167,17 +172,17 @@ ROWS = {
     "most_wider_steps": [
         Row(
             Scenario(lambda x: np.log(x).sum(), lambda x: 2 / x, [1e-30, 1e-30, 1e-30]),
-            "f is called 335 times",
+            "f is called 339 times",
             4,
         )
     ],
     "error_for_more_steps": [
         Row(SINE.in_single().at(1.0), "f is called 257 times", 1e-05),
-        Row(NOISY_AND_OFF, "Past those digits", 0.1),
+        Row(NOISY_AND_OFF, "f is called 475 times", 0.1),
     ],
     "jump_bisections": [
         Row(ramp(1.1).plus(1).at(1.0), "at 9 of 9 points", 1),
-        Row(ramp(1.1).plus(1).at(1.0), "f is called 155 times", 140),
+        Row(ramp(1.1).plus(1).at(1.0), "f is called 190 times", 140),
     ],
     "noise_margin": [
         Row(SINE.rounded(6).times(2).at(1.0), "allowed   a difference of 8.0e-05", 0.02)
@@ -252,7 +257,7 @@ ROWS = {
     ],
     "input_roundings": [
         Row(SLIGHTLY_OFF_IN_SINGLE, "passed:", 0),
-        Row(SLIGHTLY_OFF_IN_SINGLE, "Past those digits", 800),
+        Row(SLIGHTLY_OFF_IN_SINGLE, "the claim is off", 800),
     ],
     "one_sided_slack": [
         Row(Scenario("abs(x)", "sign(x) + 1.0000001*(x == 0)", 0), "passed:", 1e-08),
@@ -292,15 +297,15 @@ ROWS = {
     ],
     "most_entries": [Row(SINE.summed(3, radius=0), "at 1 point.", 2)],
     "most_follow_ups": [
-        Row(EXP.off_unevenly(1e-3).summed(15, radius=0), "f is called 675 times", 1)
+        Row(EXP.off_unevenly(1e-3).summed(15, radius=0), "f is called 683 times", 1)
     ],
-    "most_slight_follow_ups": [Row(EXP.off_unevenly(1e-5).summed(2), "f is called 291 times", 1)],
+    "most_slight_follow_ups": [Row(EXP.off_unevenly(1e-5).summed(2), "f is called 309 times", 1)],
     "agreeing_digits": [
-        Row(NOISY_AND_OFF, "f is called 471 times", 0),
-        Row(EXP.off_beyond(1.1, 1e-3).at(1.0), "f is called 171 times", 13),
+        Row(NOISY_AND_OFF, "f is called 475 times", 0),
+        Row(EXP.off_beyond(1.1, 1e-3).at(1.0), "f is called 175 times", 13),
     ],
     "most_columns_for_slips": [
-        Row(PRODUCT_WITHOUT_SIGNS, "the errors are all", 1),
+        Row(PRODUCT_WITHOUT_SIGNS, "there are errors in", 1),
         Row(SINE.times(2).summed(14), "stopped before", 120),
     ],
     "most_unconfirmed_columns": [Row(SINE.raised(1e22).summed(3), "f is called 591 times", 2)],
@@ -324,10 +329,7 @@ ROWS = {
             EXP.times(1 + 1e-6).off_beyond(1.2, 1).at(1.0), "perhaps from a rounded constant", 5e-06
         ),
     ],
-    "usual_solver_error": [
-        Row(EXP.off_unevenly(1e-7).at(1.0), "points.\nagainst", 1e-08),
-        Row(SLIGHTLY_OFF_IN_SINGLE, "Past those digits", 0.0001),
-    ],
+    "usual_solver_error": [Row(SMALL_TERM_DROPPED, "passed:", 1)],
     "smooth_excess": [
         Row(SLIGHTLY_OFF_IN_SINGLE, "passed:", 1e-05),
         Row(EXP.off_unevenly(3e-4).at(1.0), "inconclusive:", 0.001),
@@ -428,7 +430,7 @@ ROWS = {
         Row(SINE.times(2).off_beyond(1.1, 1).at(1.0), "worst     df/dx at 1.13333", 0.1),
     ],
     "most_searched_for_slips": [Row(SWAPPED_PAIRS, "and 2 more", 1)],
-    "most_table_entries": [Row(PRODUCT_WITHOUT_SIGNS, "the errors are all", 1)],
+    "most_table_entries": [Row(PRODUCT_WITHOUT_SIGNS, "there are errors in", 1)],
     "columns_of_a_large_table": [
         Row(
             Scenario(

@@ -20,7 +20,7 @@ def with_repeats(outcome: Outcome, claim: Claim, points: Sequence[BasePoint]) ->
     options, function = claim.setting.options, claim.function
     if claim.setting.function.formula:
         return outcome
-    _repeat_enough(function, points, is_thorough=not outcome and not options.fast)
+    _repeat(function, points, _repeats_wanted(outcome, options.fast))
     spread = np.max([change for _, change in function.repeats], axis=0)
     slopes = np.max([point.steepest + point.mean_slope for point in points], axis=0)
     sizes = np.max([abs(point.value) for point in points], axis=0) + slopes
@@ -37,15 +37,21 @@ def with_repeats(outcome: Outcome, claim: Claim, points: Sequence[BasePoint]) ->
     return Outcome("inconclusive", f"{seen}, which hides its slope. {_MEND}.")
 
 
-def _repeat_enough(
-    function: CheckedFunction, points: Sequence[BasePoint], is_thorough: bool
-) -> None:
-    """A claim in Python has brought a repeat at each point. Two draws may be alike by chance."""
+def _repeats_wanted(outcome: Outcome, is_fast: bool) -> int:
+    """Two draws may be alike by chance, which matters only if the check is about to fail."""
+    if outcome.verdict == "passed":
+        return 1
+    if outcome.verdict == "wrong" and is_fast:
+        return THRESHOLDS.least_points
+    return THRESHOLDS.points_per_column
+
+
+def _repeat(function: CheckedFunction, points: Sequence[BasePoint], wanted: int) -> None:
+    """Once at each of the first points, as a claim in Python has done; then at the very first."""
     repeated = {probe for probe, _ in function.repeats}
     # Backward, as a program with a fixed seed draws the same numbers for the same lines.
     first = [point.probe for point in points[: THRESHOLDS.points_per_column]]
     probes = [probe for probe in reversed(first) if probe not in repeated]
-    wanted = THRESHOLDS.points_per_column if is_thorough else 2
     probes += first[:1] * (wanted - len(function.repeats) - len(probes))
     if probes:
         function.repeat(probes)

@@ -140,7 +140,16 @@ class Estimator:
         if (is_imprecise & ~is_rightly_flat).any():
             changes = self._extended(direction, changes, first, end)
             best, _ = self._best_window(direction, changes, claimed, noise)
-        return self._from_window(direction, best)
+        estimate = self._from_window(direction, best)
+        if first == 0 or estimate.is_precise.all():
+            return estimate
+        # Steps beyond the scale have told nothing after all, so those within it may speak.
+        is_within = changes.steps[:, 0] <= THRESHOLDS.widest_step
+        within = StepChanges(*(array[is_within] for array in changes))
+        narrow = self._from_window(
+            direction, self._best_window(direction, within, claimed, noise)[0]
+        )
+        return narrow if narrow.is_precise.sum() > estimate.is_precise.sum() else estimate
 
     def _first_level(self, direction: Direction) -> int:
         """Below 0 for a variable whose scale was narrowed by the claim, which may be wrong."""
