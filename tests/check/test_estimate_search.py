@@ -118,7 +118,7 @@ def test_follow_ups_stop_at_the_first_wrong_column():
 
 
 @pytest.mark.parametrize(
-    ("calls", "columns"), [(0, [3, 0, 4]), (249, [3, 0]), (250, [3]), (279, [3]), (280, [])]
+    ("calls", "columns"), [(0, [3, 0, 4, 1]), (249, [3, 0]), (250, [3]), (279, [3]), (280, [])]
 )
 def test_spare_calls_go_to_the_estimates_with_the_fewest_digits(calls, columns):
     search = search_of([7] * 5, [7 + floats([6e-4, 6e-6, 6e-9, 6e-3, 6e-5])])

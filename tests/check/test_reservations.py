@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pieces import assert_derivative, check_derivative
 from scipy.optimize import rosen, rosen_der
+from scipy.special import expit
 
 from gradients import CASES
 
@@ -52,13 +53,14 @@ def _centred(p):
 
 
 def single(function):
-    return lambda x: function(x.astype(np.float32))
+    return lambda x: function(np.float32(x))
 
 
 RIGHT = {
     **{name: (case.function, case.right, case.at) for name, case in CASES.items()},
     "single": (single(rosen), single(rosen_der), POINT),
     "single claim": (rosen, single(rosen_der), [1.0, 1.0, 1.0]),
+    "a single claim that cancels": (expit, single(lambda x: expit(x) * (1 - expit(x))), 12.0),
     "a bias that cancels": (
         lambda p: _centred(p) @ _centred(p),
         lambda p: 2 * np.r_[X.T @ _centred(p), _centred(p).sum()],
@@ -161,6 +163,12 @@ def test_slight_noise_leaves_the_verdict(noise, factor, options, verdict, warns)
         lambda x: x @ x * (1 + noise * draw.normal()), lambda x: factor * x, [1, 2], **options
     )
     assert (found.verdict, "the same input" in str(found.warnings)) == (verdict, warns)
+
+
+def test_slight_noise_is_named_where_it_leaves_too_few_digits():
+    draw = np.random.default_rng(0)
+    found = check_derivative(lambda x: x * x + 1e-6 * draw.normal(), "2*x", 1, min_digits=10)
+    assert (found.verdict, "the same input" in found.message) == ("inconclusive", True)
 
 
 def test_a_solver_that_starts_from_its_last_answer_passes():

@@ -31,10 +31,12 @@ def with_repeats(outcome: Outcome, claim: Claim, points: Sequence[BasePoint]) ->
     seen = f"f gives values up to {spread[is_noisy].max():.0e} apart for the same input"
     slopes = np.maximum(slopes, THRESHOLDS.least_output_share * slopes.max())
     is_slight = (spread <= THRESHOLDS.large_excess * slopes)[is_noisy].all()
-    if is_slight and outcome.verdict != "inconclusive":
-        warning = f"{seen}. {_MEND}; or say what to allow with --noise or --rtol."
-        return outcome._replace(warnings=(*outcome.warnings, warning))
-    return Outcome("inconclusive", f"{seen}, which hides its slope. {_MEND}.")
+    if not is_slight:
+        return Outcome("inconclusive", f"{seen}, which hides its slope. {_MEND}.")
+    if outcome.verdict == "inconclusive":
+        return outcome._replace(message=f"{outcome.message} Also, {seen}. {_MEND}.")
+    warning = f"{seen}. {_MEND}; or say what to allow with --noise or --rtol."
+    return outcome._replace(warnings=(*outcome.warnings, warning))
 
 
 def _repeats_wanted(outcome: Outcome, is_fast: bool) -> int:

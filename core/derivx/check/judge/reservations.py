@@ -83,15 +83,19 @@ class Reservations:
         for estimate in self.found.estimates():
             if not estimate.has_clear_gap.any():
                 continue
-            # Rounding in the claim goes with its largest terms, also in an entry where they cancel.
-            rounding = self.claim.rounding(estimate.point.steepest) + self._wobble(estimate)
-            is_clear = estimate.has_clear_gap & (estimate.excess > rounding)
+            is_clear = estimate.has_clear_gap & (estimate.excess > self._noise_of_claim(estimate))
             relative = estimate.gap / np.fmax(abs(estimate.slope), estimate.largest_term)
             for output in np.flatnonzero(is_clear).tolist():
                 entry = EntryIndex(estimate.column, output)
-                gaps[entry] = max(gaps.get(entry, 0), np.fmin(relative[output], np.inf))
+                gaps[entry] = max(gaps.get(entry, 0), relative[output])
         in_columns = {entry: gap for entry, gap in gaps.items() if entry.column is not None}
         return in_columns or gaps
+
+    def _noise_of_claim(self, estimate: SlopeEstimate) -> Array:
+        """It goes with the terms that cancel in an entry, which may be as large as f."""
+        point = estimate.point
+        rounding = self.claim.rounding(point.steepest + np.nan_to_num(abs(point.value)))
+        return np.asarray(THRESHOLDS.agreement_errors * (rounding + self._wobble(estimate)))
 
     def _wobble(self, estimate: SlopeEstimate) -> Array:
         """How far the claim moves when x is rounded, in the precision of the claim."""
