@@ -94,7 +94,7 @@ def test_a_kink_is_skipped_if_the_claim_is_between_its_slopes_or_has_no_value(cl
 def test_only_a_kink_of_the_claimed_order_has_sides_to_lie_between(status, order, count):
     claim = claim_of("x^3", lambda x: 90.0, 3, order=2)
     findings = [Finding(status, left="3", right="7", order=order)]
-    assert len(proven._outside_the_one_sided(claim.setting, point_of(claim), findings)) == count
+    assert len(proven.outside_the_one_sided(claim.setting, point_of(claim), findings)) == count
 
 
 # Roughness. On Chebyshev's nodes, a polynomial of degree 18 explains nothing of that of degree 19.

@@ -1,13 +1,15 @@
 """One check, from its request to its verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from derivx.check.judge.evidence import ColumnJudge
 from derivx.check.judge.report import CheckReport, out_of_time, without_points
-from derivx.check.measure.estimates import Measurements
+from derivx.check.measure.estimates import Measurements, SlopeEstimate
 from derivx.check.measure.estimator import Estimator
 from derivx.check.measure.points import BasePoint, base_point
 from derivx.check.measure.proven import proven_estimates
@@ -18,9 +20,10 @@ from derivx.check.setup.function import CheckedFunction, OnProgress
 from derivx.check.setup.probes import Probes
 from derivx.check.setup.request import setting_of
 from derivx.check.setup.setting import ProbePoint, Setting
-from derivx.functions.source import Source
+from derivx.functions.source import Ability, Source
 from derivx.functions.sources import PythonFunction
 from derivx.functions.target import Array
+from derivx.functions.trace.record import Untraced
 from derivx.isolation.deadline import OutOfTime
 from derivx.lazy import lazy
 from derivx.problem.doubts import refuse_if_strict
@@ -38,13 +41,26 @@ def check(
         try:
             setting = setting_of(function, claim, given)
             refuse_if_strict(setting.options, setting.warnings)
-            outcome = _Checker(setting, is_product, progress).run()
+            outcome = _by_the_best_way(setting, is_product, progress)
         except OutOfTime:
             return out_of_time()
     if setting.options.strict and outcome.verdict == "passed" and outcome.warnings:
         message = "the check would pass with a warning, which --strict does not allow."
         return outcome._replace(verdict="inconclusive", message=message)
     return outcome
+
+
+def _by_the_best_way(setting: Setting, is_product: bool, progress: OnProgress) -> Outcome:
+    """Against a trace, if the function has one."""
+    options = setting.options
+    if options.trace and Ability.TRACE in setting.function.abilities and options.noise is None:
+        traced = copy(setting)
+        traced.is_traced = True
+        try:
+            return _Checker(traced, is_product, progress).run()
+        except Untraced as why:
+            setting.notes = [*setting.notes, f"not traced, since {why}"]
+    return _Checker(setting, is_product, progress).run()
 
 
 class _Checker:
@@ -78,6 +94,8 @@ class _Checker:
         self.function.target.require_a_value(self.function.at(must_work))
         if setting.function.formula:
             self._measure_formula(probes)
+        elif setting.is_traced:
+            self._measure_trace(probes)
         else:
             self._measure_code(probes)
         if self.found.points:
@@ -92,9 +110,28 @@ class _Checker:
     def _measure_formula(self, probes: list[ProbePoint]) -> None:
         if self.probes.go_around:
             probes = probes + self.probes.around(probes[0])
-        for point in self._points_at(probes, is_last=True):
+        points = self._points_at(probes, is_last=True)
+        self._add_proven(points, partial(proven_estimates, self.setting, self.claim))
+
+    def _measure_trace(self, probes: list[ProbePoint]) -> None:
+        from derivx.check.measure.traced import TracedSlopes, first_with_a_value
+
+        slopes = TracedSlopes(
+            self.setting, self.function, first_with_a_value(self.function, probes)
+        )
+        points = self._points_at(probes, is_last=not self.probes.go_around)
+        if self.probes.go_around:
+            radius = slopes.smooth_radius(self.claim, points[0]) if points else np.inf
+            around = self.probes.around(probes[0], radius)[: slopes.affordable_points - 1]
+            points += self._points_at(around, is_last=True, earlier=points)
+        self._add_proven(points, partial(slopes.estimates, self.claim))
+
+    def _add_proven(
+        self, points: list[BasePoint], prove: Callable[[BasePoint], list[SlopeEstimate] | str]
+    ) -> None:
+        for point in points:
             try:
-                estimates = proven_estimates(self.setting, self.claim, point)
+                estimates = prove(point)
             except OutOfTime:
                 if any(map(self.judge.is_wrong, self.found.columns())):
                     return  # the other points could not make it right
@@ -117,7 +154,7 @@ class _Checker:
 
     def _add_and_calibrate(self, probes: Sequence[ProbePoint], is_last: bool) -> Array | float:
         """Returns how far f keeps its shape around the first point, in each variable."""
-        points = self._points_at(probes, is_last)
+        points = self._points_at(probes, is_last, self.found.points)
         if not points:
             return np.inf
         self.found.points += points
@@ -125,7 +162,9 @@ class _Checker:
         self.found.add(self.estimator.calibrate(first))
         return self.estimator.calibrations[first].smooth_radius * first.scale
 
-    def _points_at(self, probes: Sequence[ProbePoint], is_last: bool) -> list[BasePoint]:
+    def _points_at(
+        self, probes: Sequence[ProbePoint], is_last: bool, earlier: Sequence[BasePoint] = ()
+    ) -> list[BasePoint]:
         """One for each probe at which both sides can be had. The other probes are skipped.
 
         After the last probes, a claim that has failed everywhere is bad input.
@@ -135,8 +174,7 @@ class _Checker:
             return []
         claims = self.claim.at(probes)
         if is_last:
-            earlier = [point.claimed for point in self.found.points]
-            self.claim.require_a_value([*claims, *earlier])
+            self.claim.require_a_value([*claims, *(point.claimed for point in earlier)])
         points = []
         for probe, value, claimed in zip(probes, self.function.at(probes), claims, strict=True):
             if claimed is None:

@@ -182,6 +182,13 @@ class Thresholds:
     one_sided_slack: float = 1e-6
     """At a kink, a claim in float32 may be just outside the one-sided slopes."""
 
+    # MEASURE: code with a trace
+
+    most_traced_entries: int = 50_000
+    """Each is proven by itself, and so many take some seconds at a point."""
+    traced_work: int = 100_000
+    """Operations times points: a few seconds. A long trace is tried at fewer probes."""
+
     # MEASURE: roughness
 
     roughness_paths: int = 2

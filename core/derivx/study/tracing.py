@@ -17,9 +17,10 @@ from derivx.exact.verdict import SIDES
 from derivx.functions.sources import Python
 from derivx.functions.target import CodeFailure
 from derivx.functions.trace.graph import decimal
+from derivx.functions.trace.holding import real_calls
 from derivx.functions.trace.record import TooLarge, Untraced, placed
 from derivx.functions.trace.source import TracedFunction
-from derivx.functions.trace.tracer import Trace, Tracer
+from derivx.functions.trace.tracer import PROOF_SECONDS, Trace, Tracer
 from derivx.graph.expr import ONE, ZERO, Expr, node, number, substitute, variable
 from derivx.isolation.deadline import time_limit
 from derivx.numeric.methods import ESTIMATOR
@@ -28,8 +29,6 @@ from derivx.problem.binder import Problem, needs_a_point
 from derivx.study.answer import PointAnswer, proven_answer
 from derivx.study.plan import need_for_a_graph
 
-# Where estimates would do, a proof may take no longer.
-_PROOF_SECONDS = 10.0
 # Without a point, these are tried in turn. Most domains hold one of them.
 _TRIAL_VALUES = (0.7, 1.7, -0.7, 27.0, 370.0)
 # Constants such as 1/3 reach the trace rounded, so pieces that are meant to meet miss by this much.
@@ -73,7 +72,7 @@ def at_its_point(problem: Problem) -> Traced:
         _require_no_branch(problem, trace)
     found = _with_trace(problem, trace)
     assert found.formula
-    with time_limit(None if need_for_a_graph(problem) else _PROOF_SECONDS):
+    with time_limit(None if need_for_a_graph(problem) else PROOF_SECONDS):
         exact = exact_at(found.formula, found.constants, found.layout(), found.options)
         answer = proven_answer(exact)
     if (index := worst(answer.findings)) is not None:
@@ -117,12 +116,13 @@ def _trace_in(
     if not all(map(math.isfinite, doubles.values())):
         raise Untraced("the point is no finite double")
     target = source.target(names, doubles, problem.style)
-    tracer = Tracer(target, names, _varying(problem), options.timeout)
+    inputs = {name: place for place, name in enumerate(names)}
+    tracer = Tracer(target, inputs, _varying(problem), options.timeout)
     x = np.array([doubles[name] for name in names])
     value = np.array(target.at_point(x.tolist()))
     # The calls come first, so that no cache of the last result answers for the trace.
     sides = [SIDES[options.side]] if options.side else [1, -1]
-    calls = tracer.calls_around(x, value, options.typical_x, sides)
+    calls = real_calls(target, x, value, tracer.scale(x, options.typical_x), sides)
     trace = tracer.held(tracer.unheld(x, point), calls, _order(problem))
     return trace, bool(np.isfinite(value).all())
 

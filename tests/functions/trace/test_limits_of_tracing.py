@@ -154,7 +154,7 @@ def in_a_thread(x):
         (lambda x: abs(x * 1j), "complex"),
         (lambda x: special.struve(1, x), "struve"),
         (lambda x: special.jv(x, 1.0), "besselj"),
-        (lambda x: optimize.brentq(lambda u: u**3 - x, 0, 9), "float()"),
+        (lambda x: optimize.brentq(lambda u: u**3 - x, 0, 9), "SciPy's brentq"),
         (lambda x: x if type(x) is float else 2 * x, "another value"),
         (lambda x: x if type(x) is float else 1.5, "nearby"),
         (lambda x: x + 1e-6 * random.SystemRandom().random(), "another value"),

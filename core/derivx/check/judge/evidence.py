@@ -9,6 +9,8 @@ solver would not leave:
     the same factor at most points            a solver's error changes from point to point
     more than the code's roughness explains   a solver that is off in its slope has jumps to match
 
+Against a trace, a claim that is known to run no solver needs none of it: any excess is wrong.
+
 A single point gives no such evidence, so there a large excess is wrong, and a notable one is
 inconclusive. Arrays have a row for each estimate and a column for each output.
 """
@@ -84,6 +86,9 @@ class Evidence:
         has_excess: Array = ((self.excess > 0) & self.is_thorough).any(axis=0)
         if has_tolerance(self._options) or not has_excess.any():
             return has_excess
+        is_certain = np.array([[estimate.is_certain] for estimate in self.estimates])
+        if (is_surely_wrong := ((self.excess > 0) & is_certain).any(axis=0)).any():
+            return np.asarray(is_surely_wrong)
         is_wrong: Array = has_excess & (self._stands_out() | self._has_steady_factor())
         if is_wrong.any():
             return is_wrong
@@ -143,7 +148,7 @@ class Evidence:
 
     def _least_deviation(self) -> Array | float:
         """A solver of a linear problem has one slope and so one error, like a wrong constant."""
-        if self._judge.setting.function.formula:
+        if self._judge.setting.has_proven_slopes:
             return THRESHOLDS.slight_excess
         units = np.array([[estimate.direction.unit] for estimate in self.estimates])
         slopes = self.slope / units

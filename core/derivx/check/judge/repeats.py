@@ -18,7 +18,7 @@ _MEND = "Seed its random numbers anew in each call, turn dropout off, or start i
 def with_repeats(outcome: Outcome, claim: Claim, points: Sequence[BasePoint]) -> Outcome:
     """Rounding changes nothing. Slight noise earns a warning, and more leaves no verdict."""
     options, function = claim.setting.options, claim.function
-    if claim.setting.function.formula:
+    if claim.setting.has_proven_slopes:
         return outcome
     _repeat(function, points, _repeats_wanted(outcome, options.fast))
     spread = np.max([change for _, change in function.repeats], axis=0)

@@ -21,6 +21,9 @@ from derivx.check.thresholds import THRESHOLDS
 from derivx.errors import counted
 from derivx.functions.target import Array
 
+_IF_A_SOLVER = "if the code runs a loose solver, tighten it, or allow for it with --rtol"
+_IF_APPROXIMATE = "if the claim is meant to be approximate, say what to allow with --rtol"
+
 
 def without_points(setting: Setting, outputs: int, found: Measurements) -> Outcome:
     """The outcome of a check that has nothing to compare."""
@@ -39,14 +42,19 @@ def _completed(
     outcome: Outcome, setting: Setting, found: Measurements, skipped: Mapping[ProbePoint, str]
 ) -> Outcome:
     """With what every verdict comes with."""
-    is_formula = bool(setting.function.formula)
     about_the_point = _about_the_given_point(setting.given, found, skipped)
     return outcome._replace(
-        reference="the exact method" if is_formula else "richardson, with measured noise",
+        reference=_reference(setting),
         skipped=dict(Counter(skipped.values())),
         notes=tuple(setting.notes),
         warnings=(*setting.warnings, *about_the_point, *outcome.warnings),
     )
+
+
+def _reference(setting: Setting) -> str:
+    if setting.is_traced:
+        return "the exact method, on a trace of the code"
+    return "the exact method" if setting.function.formula else "richardson, with measured noise"
 
 
 def _about_the_given_point(
@@ -113,7 +121,7 @@ class CheckReport:
         wrong = {}
         for estimate in self.found.estimates():
             is_off = estimate.excess > 0
-            if not has_tolerance(self.options):
+            if not (has_tolerance(self.options) or estimate.is_certain):
                 is_visible = estimate.gap > THRESHOLDS.least_wrong_gap * abs(estimate.slope)
                 is_large = estimate.excess > THRESHOLDS.large_excess * estimate.size
                 is_off &= (is_wrong[estimate.column] & is_visible) | is_large
@@ -128,7 +136,8 @@ class CheckReport:
         is_small = (worst.relative_error or 1) < THRESHOLDS.loose_solver_error
         is_factor = any(hint.startswith(CONSTANT_FACTOR) for hint in hints)
         if is_small and not is_factor and not has_tolerance(self.options):
-            hints.append("if the code runs a loose solver, tighten it, or allow for it with --rtol")
+            is_certain = all(estimate.is_certain for estimate in wrong)
+            hints.append(_IF_APPROXIMATE if is_certain else _IF_A_SOLVER)
         if failure := self.judge.claim.target.failure:
             hints.append(failure)
         wrong_points = len({estimate.point for estimate in wrong})
@@ -202,7 +211,7 @@ class CheckReport:
     def _what_could_hide(self, confirmations: Mapping[int | None, Confirmation]) -> Iterator[str]:
         columns = self.found.columns()
         hidden = max(each.hidden.max() for each in confirmations.values())
-        if hidden > 0 and columns and not self.setting.function.formula:
+        if hidden > 0 and columns and not self.setting.has_proven_slopes:
             could_hide = {column: each.hidden > 0 for column, each in confirmations.items()}
             names = self.names.listed(entries_where(could_hide), THRESHOLDS.items_in_a_sentence)
             yield f"A term below {hidden:.0e} could hide in {names}."

@@ -40,7 +40,7 @@ class Reservations:
         self.found = judge.found
         self.names = names
         self.confirmations = confirmations
-        self._is_proven = bool(self.setting.function.formula)
+        self._is_proven = self.setting.has_proven_slopes
         self._claims_beside: dict[BasePoint, list[ClaimValue]] = {}
 
     def against_a_pass(self) -> str | None:

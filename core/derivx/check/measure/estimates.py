@@ -28,6 +28,8 @@ class SlopeEstimate:
     options: Options
     is_thorough: bool = True
     """Whether every step was tried. A quick estimate alone proves no claim wrong."""
+    is_certain: bool = False
+    """Whether the error holds all that right code can be off by, so that any excess is wrong."""
     proven: Sequence[tuple[Proven, Proven | None]] = ()
     """The slope and the claim, if both come from formulas."""
 

@@ -24,7 +24,7 @@ def proven_estimates(setting: Setting, claim: Claim, point: BasePoint) -> list[S
         findings = setting.exact(setting.function.formula, point.probe).findings
     failure = worst(findings)
     if failure is not None:
-        return _outside_the_one_sided(setting, point, findings) or findings[failure].status
+        return outside_the_one_sided(setting, point, findings) or findings[failure].status
     slopes = [finding.number for finding in findings if finding.number]
     if point.claimed.proven:
         return _beside_a_formula(setting, point, slopes)
@@ -32,10 +32,10 @@ def proven_estimates(setting: Setting, claim: Claim, point: BasePoint) -> list[S
     doubles = np.reshape([slope.double for slope in slopes], claimed.shape)
     if not np.isfinite(doubles).all():
         return "beyond doubles"
-    return _by_column(setting, point, doubles, _error_of_code(claim, point, doubles), claimed)
+    return by_column(setting, point, doubles, error_of_code(claim, point, doubles), claimed)
 
 
-def _by_column(
+def by_column(
     setting: Setting, point: BasePoint, slopes: Array, errors: Array, claimed: Array
 ) -> list[SlopeEstimate]:
     """The arrays are in the user's units, with a row for each output."""
@@ -60,7 +60,7 @@ def _beside_a_formula(
     doubles = np.array([_in_common_units(slope, claimed) for slope, claimed in pairs])
     slopes = doubles[:, 0].reshape(shape)
     claimed = doubles[:, 1].reshape(shape)
-    estimates = _by_column(setting, point, slopes, np.zeros(shape), claimed)
+    estimates = by_column(setting, point, slopes, np.zeros(shape), claimed)
     for column, estimate in enumerate(estimates):
         estimate.proven = pairs[column :: len(estimates)]
     return estimates
@@ -85,7 +85,7 @@ def _digits_and_exponent(number: Proven) -> tuple[str, int]:
     return digits, int(exponent or 0)
 
 
-def _error_of_code(claim: Claim, point: BasePoint, slopes: Array) -> Array:
+def error_of_code(claim: Claim, point: BasePoint, slopes: Array) -> Array:
     """How far a right claim that is computed in floating point may be from the slopes."""
     if has_tolerance(claim.setting.options):
         return np.zeros_like(slopes)
@@ -114,7 +114,7 @@ def _by_rounding_x(claim: Claim, point: BasePoint) -> Array | float:
     return np.asarray(rounding * change / THRESHOLDS.sensitivity_step)
 
 
-def _outside_the_one_sided(
+def outside_the_one_sided(
     setting: Setting, point: BasePoint, findings: Sequence[Finding]
 ) -> list[SlopeEstimate]:
     """At a kink: the columns in which the claim is not between the two one-sided slopes."""
@@ -128,5 +128,5 @@ def _outside_the_one_sided(
     error = abs(right - left) / 2 + THRESHOLDS.one_sided_slack * (abs(left) + abs(right))
     error = np.where(np.isfinite(error) & np.isfinite(claimed), error, np.inf)
     point.has_kink = True
-    estimates = _by_column(setting, point, (left + right) / 2, error, claimed)
+    estimates = by_column(setting, point, (left + right) / 2, error, claimed)
     return [estimate for estimate in estimates if estimate.excess.any()]

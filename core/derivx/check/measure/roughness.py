@@ -48,7 +48,7 @@ class _RoughnessPath:
         probes = [ProbePoint(start.x + share * longest) for share in shares]
         self._start = start
         self._direction = Direction(start, np.arange(len(variables)), longest[variables] / distance)
-        self._is_formula = bool(claim.setting.function.formula)
+        self._is_formula = claim.setting.has_proven_slopes
         self._of_function = largest_residual(claim.function.at(probes)) / length
         self._claimed = claim.at(probes)
 

@@ -61,10 +61,10 @@ class Claim:
         self.function = function
         self.precision = Precision()
         self.target = setting.target(setting.claim, DERIVATIVE) if setting.claim else Target()
-        self._is_product = is_product or setting.claim is None
-        self._forms = ClaimForms(setting, () if self._is_product else function.shape)
+        self.is_product = is_product or setting.claim is None
+        self._forms = ClaimForms(setting, () if self.is_product else function.shape)
         self._random = np.random.default_rng(abs(setting.options.seed))
-        if self._is_product:
+        if self.is_product:
             self._prepare_products()
 
     def _prepare_products(self) -> None:
@@ -88,6 +88,11 @@ class Claim:
         rows = self.target(np.array([probe.x for probe in probes]))
         has_answered = bool(self.target.shape)
         return [ClaimValue(self._matrix(row if has_answered else None)) for row in rows]
+
+    def prepare(self, probe: ProbePoint) -> None:
+        """Call f first, since a backward pass uses what the forward pass stored."""
+        if self.setting.claim and not self.setting.options.with_derivative:
+            self.function.repeat([probe])
 
     def require_a_value(self, values: Sequence[ClaimValue | None]) -> None:
         self.target.require_a_value(np.array([value.column_sizes for value in values if value]))
@@ -117,9 +122,8 @@ class Claim:
 
     def _from_python(self, probe: ProbePoint) -> Any:
         setting, x = self.setting, probe.x
-        if setting.claim and not setting.options.with_derivative:
-            self.function.repeat([probe])  # a backward pass uses what the forward pass stored
-        if not self._is_product:
+        self.prepare(probe)
+        if not self.is_product:
             return self._matrix(self.target.as_returned(x))
         if setting.claim:
             product = given_product(setting, x, self.function.shape, self._note_failure)

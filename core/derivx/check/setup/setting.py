@@ -52,6 +52,8 @@ class Setting:
     size: int
     """How many numbers a point has."""
     clock: FormulaClock
+    is_traced: bool = False
+    """Whether the slopes come from a trace of the function."""
     notes: Sequence[str] = ()
     idle_options: Sequence[str] = ()
     """A warning for each."""
@@ -59,6 +61,10 @@ class Setting:
     @property
     def warnings(self) -> Sequence[str]:
         return self.idle_options
+
+    @property
+    def has_proven_slopes(self) -> bool:
+        return self.is_traced or self.function.formula is not None
 
     @property
     def has_two_formulas(self) -> bool:

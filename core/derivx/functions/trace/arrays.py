@@ -7,12 +7,14 @@ call that has no recording number among its arguments runs on plain doubles, and
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
+from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
 
 from derivx.functions.target import Array
 from derivx.functions.trace import number
+from derivx.functions.trace.libraries import package_of
 from derivx.functions.trace.number import Kernel, RecordingNumber, computed, value_of
 from derivx.functions.trace.rules import ABOUT_FINITENESS, COMPARED, MEANINGS
 from derivx.functions.trace.tape import running, spend, stop
@@ -24,6 +26,7 @@ _CALL = 20
 _PRODUCTS = ("matmul", "vecdot", "matvec", "vecmat")
 _LOGICAL = ("logical_and", "logical_or", "logical_xor", "logical_not")
 _FLOAT = np.dtype(float)
+_CALLBACKS = (FunctionType, MethodType, partial)
 
 IMPLEMENTATIONS: dict[tuple[str, str], Kernel] = {}
 """For functions that do not work on objects, by their package and name."""
@@ -153,13 +156,16 @@ def require_doubles(dtype: Any) -> None:
 def by_function(function: Kernel, args: Sequence[Any], options: Mapping[str, Any]) -> Any:
     spend(_CALL)
     given = (tuple(args), dict(options))
+    package = package_of(getattr(function, "__module__", ""))
+    name = getattr(function, "__name__", "")
+    if package == "scipy" and any(isinstance(leaf, _CALLBACKS) for leaf in _leaves(given)):
+        stop(f"it calls SciPy's {name}")  # at once, since some solvers print what they cannot take
     if not is_recording(given) and "out" not in options:
         plain_args, plain_options = plain = _mapped(_lowered, given)
         result = function(*plain_args, **plain_options)
         if plain is given or not _is_tied_to(result, plain):
             return _mapped(partial(_lifted_unless_in, plain), result)
-    package = str(getattr(function, "__module__", "")).partition(".")[0]
-    if own := IMPLEMENTATIONS.get((package, getattr(function, "__name__", ""))):
+    if own := IMPLEMENTATIONS.get((package, name)):
         return _mapped(lifted, own(*args, **options))
     plain_args, plain_options = _mapped(_as_objects, given)
     if plain_options.get("dtype") is not None:

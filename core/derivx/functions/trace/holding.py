@@ -18,7 +18,7 @@ from derivx.numbers.jittered import Jittered
 
 # Relative to each variable. The wide step passes many steps of a staircase, and the narrow one is
 # what a central difference would take.
-_WIDE, _NARROW = 1e-2, 1e-5
+WIDE_STEP, NARROW_STEP = 1e-2, 1e-5
 # Over the wide step, branches nearby may change f by this share of what the trace says.
 _BY_BRANCHES = 0.1
 # A bound is a tolerance if it is this small, by itself or beside the first value held against it.
@@ -33,12 +33,18 @@ class Calls(NamedTuple):
 
 
 def real_calls(
-    function: Callable[[Array], Array], x: Array, value: Array, scale: Array, sides: Sequence[int]
+    function: Callable[[Array], Array],
+    x: Array,
+    value: Array,
+    scale: Array,
+    sides: Sequence[int] = (1, -1),
 ) -> Calls:
     """`scale` is the size of each number of the point, or 0 if it stays."""
     # Unequal weights, so that the moves do not cancel in x - y.
     direction = scale * np.random.default_rng(0).uniform(0.5, 1, len(x))
-    points = np.array([x + side * step * direction for step in (_WIDE, _NARROW) for side in sides])
+    points = np.array(
+        [x + side * step * direction for step in (WIDE_STEP, NARROW_STEP) for side in sides]
+    )
     return Calls(np.vstack([x, points]), np.vstack([value, function(points)]))
 
 
@@ -46,15 +52,10 @@ class Beside:
     """The graph at the points of some calls. Arrays have a row for each call."""
 
     def __init__(
-        self,
-        outputs: Sequence[Expr],
-        conditions: Sequence[Expr],
-        names: Sequence[str],
-        calls: Calls,
+        self, outputs: Sequence[Expr], conditions: Sequence[Expr], system: Jittered, calls: Calls
     ) -> None:
         if len(outputs) != calls.values.shape[1]:
             raise Untraced("it gives another number of values than a real call")
-        system = Jittered(dict(zip(names, calls.points.T, strict=True)))
         with np.errstate(all="ignore"):
             self.values, rounding = system.with_rounding([*map(system.value, outputs)])
             outcomes, doubt = system.with_rounding([*map(system.value, conditions)])

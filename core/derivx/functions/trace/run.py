@@ -22,16 +22,18 @@ _OF_THE_TRACE = (TypeError, AttributeError, NameError, RecursionError, MemoryErr
 
 
 def recording(
-    function: Callable[..., Any], call: Call, x: Array, forced: Sequence[bool]
+    function: Callable[..., Any], call: Call, x: Array, places: Array, forced: Sequence[bool]
 ) -> Recording | Untraced:
-    """`forced` are the outcomes that the first comparisons are to have."""
+    """The numbers of x at `places` record. The first comparisons get the `forced` outcomes."""
     if any(leaf.tensor is not None for leaf in call.packing.leaves):
         return Untraced("the point is a tensor")
     tape = Tape(forced)
     outputs, error = None, ""
     try:
         with tape.running(), np.errstate(all="ignore"):
-            outputs = [_output(item, tape) for item in _numbers(_result(function, call, x, tape))]
+            outputs = [
+                _output(item, tape) for item in _numbers(_result(function, call, x, places, tape))
+            ]
     except Stopped:
         pass
     except (Exception, SystemExit) as raised:
@@ -41,11 +43,11 @@ def recording(
     return tape.failure or Recording(tape.steps, tape.conditions, outputs, error)
 
 
-def _result(function: Callable[..., Any], call: Call, x: Array, tape: Tape) -> Any:
+def _result(function: Callable[..., Any], call: Call, x: Array, places: Array, tape: Tape) -> Any:
     tape.require_room(len(x))
-    flat = np.empty(len(x) + len(call.fixed), object)
-    for place, value in enumerate([*x, *call.fixed]):
-        flat[place] = RecordingNumber(value, tape.add((INPUT,)), tape) if place < len(x) else value
+    flat = np.fromiter([*x, *call.fixed], object)
+    for place in places.tolist():
+        flat[place] = RecordingNumber(flat[place], tape.add((INPUT,)), tape)
     mirror = Mirror()
     packing = call.packing._replace(point=mirror(call.packing.point))
     call = call._replace(packing=packing, extra=mirror(call.extra))

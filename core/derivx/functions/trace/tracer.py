@@ -1,6 +1,6 @@
 """The trace of a Python function at a point: a graph that is held to real calls."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -9,12 +9,17 @@ import numpy as np
 from derivx.errors import InputError
 from derivx.functions.python import CodeTarget
 from derivx.functions.target import Array
-from derivx.functions.trace.holding import Beside, Calls, real_calls, tolerance_loop
+from derivx.functions.trace.graph import decimal
+from derivx.functions.trace.holding import Beside, Calls, tolerance_loop
 from derivx.functions.trace.paths import Outcomes, Paths
 from derivx.functions.trace.record import Recording, Untraced
 from derivx.functions.trace.run import recording
 from derivx.graph.expr import Expr
 from derivx.isolation.deadline import OutOfTime
+from derivx.numbers.jittered import Jittered
+
+PROOF_SECONDS = 10.0
+"""Where estimates would do, a proof may take no longer."""
 
 
 class Trace(NamedTuple):
@@ -31,32 +36,44 @@ class Trace(NamedTuple):
 
 
 class Tracer:
-    """Its methods raise Untraced, with the reason."""
+    """Its methods raise Untraced, with the reason. Each `x` is a whole point of the target."""
 
     def __init__(
-        self, target: CodeTarget, names: Sequence[str], moving: Collection[str], seconds: float
+        self, target: CodeTarget, inputs: Mapping[str, int], moving: Collection[str], seconds: float
     ) -> None:
-        """`names` are those of the numbers that the target takes."""
+        """`inputs` names the places of a point that are to record. The rest are constants."""
         self.target = target
-        self.names = names
+        self.names = list(inputs)
+        self.places = np.array(list(inputs.values()))
         self.moving = frozenset(moving)
         self.seconds = seconds
 
-    def calls_around(
-        self,
-        x: Array,
-        value: Array,
-        typical_x: float,
-        sides: Sequence[int] = (1, -1),
-        function: Callable[[Array], Array] | None = None,
-    ) -> Calls:
-        """What a trace is held to. `function` makes the calls, if the target is not to."""
-        moves = np.array([name in self.moving for name in self.names])
-        scale = np.where(x == 0, typical_x, abs(x)) * moves
-        return real_calls(function or self.target, x, value, scale, sides)
+    @staticmethod
+    def of_places(target: CodeTarget, places: Array, seconds: float) -> "Tracer":
+        """For variables whose names are never shown."""
+        inputs = {f"x[{place}]": place for place in places.tolist()}
+        return Tracer(target, inputs, inputs, seconds)
+
+    def point(self, x: Array) -> dict[str, Expr]:
+        return dict(zip(self.names, map(decimal, x[self.places].tolist()), strict=True))
+
+    def columns(self, points: Array) -> dict[str, Array]:
+        return dict(zip(self.names, points[:, self.places].T, strict=True))
+
+    def scale(self, x: Array, typical_x: float) -> Array:
+        """The size of each number that moves, and 0 for the others."""
+        moves = np.zeros(len(x))
+        moves[self.places] = [name in self.moving for name in self.names]
+        return np.asarray(np.where(x == 0, typical_x, abs(x)) * moves)
+
+    def holds_around(self, trace: Trace, point: Mapping[str, Expr]) -> bool:
+        try:
+            return all(map(Outcomes(point, self.moving, self.seconds), trace.conditions))
+        except OutOfTime:
+            return False
 
     def unheld(self, x: Array, point: Mapping[str, Expr]) -> Trace:
-        """`x` is the point in doubles."""
+        """`point` has the exact values of the inputs."""
         outcomes = Outcomes(point, self.moving, self.seconds)
         try:
             paths = Paths(partial(self._recording, x), self.names, outcomes)
@@ -71,7 +88,7 @@ class Tracer:
 
     def _recording(self, x: Array, forced: Sequence[bool]) -> Recording:
         try:
-            found = self.target.applied(recording, x, forced)
+            found = self.target.applied(recording, x, self.places, forced)
         except InputError as error:  # its process has hung or ended
             raise Untraced(f"with recording numbers, {error.cause}") from None
         if isinstance(found, Untraced):
@@ -80,7 +97,9 @@ class Tracer:
 
     def held(self, trace: Trace, calls: Calls, order: int) -> Trace:
         """`calls` may also be at the point alone."""
-        beside = Beside(trace.outputs, trace.conditions, self.names, calls)
+        beside = Beside(
+            trace.outputs, trace.conditions, Jittered(self.columns(calls.points)), calls
+        )
         beside.require_agreement()
         has_sides = trace.branch is not None and len(calls.points) > 1
         is_in_doubt = trace.is_in_doubt or (has_sides and beside.is_in_doubt(order))
