@@ -26,8 +26,7 @@ def judge_of(estimates, roughness=(inf, inf), formula=None, **options):
     found = Measurements(list(dict.fromkeys(estimate.point for estimate in estimates)))
     for estimate in estimates:
         found.add(estimate)
-    function = SimpleNamespace(formula=formula)
-    setting = SimpleNamespace(options=Options.read(options), function=function)
+    setting = SimpleNamespace(options=Options.read(options), has_proven_slopes=bool(formula))
     judge = ColumnJudge(SimpleNamespace(setting=setting), found)
     judge.paths = SimpleNamespace(roughness=lambda column: Roughness(*map(floats, roughness)))
     return judge

@@ -78,6 +78,7 @@ OF_AN_ARRAY = {
     "v.astype(float).sum() * v.astype(int)[1] + np.zeros_like(v).sum()": "3*x + x*x",
     "np.nan_to_num(v)[0]**2 * (not np.isnan(v).any()) * (not np.allclose(v, 0))": "x*x",
     "np.add.outer(v, v).max(axis=(0, 1)) + np.multiply.reduce(v)": "4*x + 2*x**4",
+    "np.r_[v, v*v, 1.0][3] + np.c_[v, v][2, 1] + np.hstack([v, 1])[0]": "2*x*x + x",
     "np.atleast_2d(v).squeeze()[2] + np.pad(v, 1)[1] + np.zeros(3, v.dtype)[0]": "x*x + x",
 }
 A = [[1, 2, 0.5], [3, 1, 1], [0.25, -1, 2]]

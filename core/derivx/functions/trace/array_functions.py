@@ -60,7 +60,9 @@ def _array(given: Any, dtype: Any = None, *, copy: Any = True, ndmin: int = 0, *
     if dtype is not None and np.dtype(dtype).kind in "iub":
         return objects(given).astype(dtype)
     require_doubles(dtype)
-    return np.array(_without_wrapping(given), object, copy=True if copy is True else None, ndmin=ndmin)
+    return np.array(
+        _without_wrapping(given), object, copy=True if copy is True else None, ndmin=ndmin
+    )
 
 
 def _without_wrapping(given: Any) -> Any:

@@ -5,6 +5,7 @@ call that has no recording number among its arguments runs on plain doubles, and
 *lifted* to such an array, since the code may go on to store a recording number in it.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from types import FunctionType, MethodType
@@ -14,7 +15,7 @@ import numpy as np
 
 from derivx.functions.target import Array
 from derivx.functions.trace import number
-from derivx.functions.trace.libraries import package_of
+from derivx.functions.trace.libraries import is_users, package_of
 from derivx.functions.trace.number import Kernel, RecordingNumber, computed, value_of
 from derivx.functions.trace.rules import ABOUT_FINITENESS, COMPARED, MEANINGS
 from derivx.functions.trace.tape import running, spend, stop
@@ -52,8 +53,8 @@ def _by_numpy(name: str) -> Kernel:
 class RecordingArray(np.ndarray[Any, Any]):
     @property
     def dtype(self) -> np.dtype[Any]:
-        """What the code would see in a real call."""
-        return _FLOAT
+        """Users' code sees what it would in a real call. A library must know the truth."""
+        return _FLOAT if is_users(sys._getframe(1)) else np.dtype(object)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
         return by_ufunc(ufunc, method, inputs, options)

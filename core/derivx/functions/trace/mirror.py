@@ -140,9 +140,12 @@ class Mirror:
         bases = tuple(map(self, original.__bases__))
         if id(original) in self._copies:  # a base refers to it
             return self(original)
-        kept = ("__module__", "__slots__")
+        kept = ("__module__", "__slots__", "__orig_bases__")
         start = {name: vars(original)[name] for name in kept if name in vars(original)}
-        found = self._keep(original, type(original)(original.__name__, bases, start))
+        try:
+            found = self._keep(original, type(original)(original.__name__, bases, start))
+        except Exception:  # a base from a library asks more of its subclasses
+            return original
         for name, value in list(vars(original).items()):
             if name not in _NOT_COPIED and not isinstance(value, types.MemberDescriptorType):
                 setattr(found, name, self(value))
@@ -152,7 +155,8 @@ class Mirror:
 
     def _instance(self, given: Any) -> Any:
         kind = self(type(given))
-        if hasattr(kind, "__del__"):  # from a library, and it would run for the copy
+        # A __del__ that is left comes from a library, and would run for the copy too.
+        if kind is type(given) or hasattr(kind, "__del__"):
             return given
         base = next((b for b in (*_PLAIN_HOLDERS, tuple) if isinstance(given, b)), object)
         try:
