@@ -184,3 +184,9 @@ def test_a_solver_that_starts_from_its_last_answer_passes():
         return np.array([np.cos(u := solved(p)), 1]) / (1 + p[0] * np.sin(u))
 
     assert check_derivative(solved, gradient, [0.7, 0.4]).verdict == "passed"
+
+
+def test_a_check_that_measures_no_entry_does_not_pass():
+    outcome = check_derivative(lambda x: np.exp(x) - 1 - x, lambda x: -5 * x, at=1e-18)
+    assert outcome.verdict == "inconclusive"
+    assert "df/dx is not confirmed" in outcome.message

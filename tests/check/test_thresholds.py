@@ -264,7 +264,7 @@ ROWS = {
         Row(Scenario("abs(x)", "sign(x) + 1.0001*(x == 0)", 0), "wrong:", 0.0001),
     ],
     "most_traced_entries": [Row(SINE.summed(4, trace=True), "on a trace of the code", 3)],
-    "traced_work": [Row(SINE.summed(4, trace=True), "at 9 points", 100)],
+    "traced_work": [Row(SINE.times(2).summed(4, trace=True), "at 9 of 9 points", 10)],
     "roughness_paths": [Row(SMOOTH_AND_OFF, "f is called 287 times", 1)],
     "longest_path": [
         Row(

@@ -10,9 +10,10 @@ from scipy import optimize, sparse
 from derivx import assert_derivative, check_derivative
 from gradients import CASES, mutants
 
-TRACE = "the exact method, on a trace of the code"
+TRACE = "the chain rule, on a trace of the code"
 DRAW = np.random.default_rng(0)
 X, Y = DRAW.normal(size=(40, 3)), 1.0 * (DRAW.random(40) < 0.5)
+SINGLES = X.astype(np.float32)
 W = [0.3, -0.2, 0.5]
 
 
@@ -100,11 +101,45 @@ def expanded(x):
         (lambda x: np.logaddexp(0, x), lambda x: 1 / (1 + np.exp(-x)) if x < 30 else 1.0, 36.0),
         (lambda x: x * (0.1 + 0.2) * math.pi, "3*pi/10", 1.0),
         (np.sin, lambda x: np.cos(np.float32(x)), 1.0),
+        (lambda x: (x - 101325.1) ** 2, lambda x: 2 * (x - 101325.1), 101325.0),
+        (lambda w: np.mean((SINGLES @ w) ** 2), lambda w: 2 / 40 * SINGLES.T @ (SINGLES @ w), W),
+        (lambda w: np.linalg.inv(X[:3]) @ (X[:3] @ w), lambda w: np.eye(3), W),
         (np.sqrt, lambda x: 0.5 / optimize.brentq(lambda u: u * u - x, 0, 9, xtol=1e-6), 2.0),
     ],
 )
 def test_a_right_claim_may_lose_the_digits_that_its_own_arithmetic_loses(function, claim, at):
     assert traced(function, claim, at=at).verdict == "passed"
+
+
+def test_a_backward_pass_may_lose_digits_in_what_was_stored():
+    stored = {}
+
+    def forward(x):
+        stored["y"] = np.tanh(x)
+        return 1e6 * stored["y"].sum()
+
+    assert traced(forward, lambda x: 1e6 * (1 - stored["y"] ** 2), at=[0.5, 12.0])
+
+
+@pytest.mark.parametrize("options", [{"fast": True}, {"radius": 0}])
+def test_a_lone_stationary_point(options):
+    best = np.linalg.lstsq(X, Y)[0]
+    assert traced(np.cos, lambda x: -np.sin(x), at=math.pi, **options)
+    squares = lambda w: np.sum((X @ w - Y) ** 2)  # noqa: E731
+    assert traced(squares, lambda w: 2 * X.T @ (X @ w - Y), at=best, **options)
+
+
+def test_a_slope_far_below_f_is_held_to_its_own_digits():
+    assert traced(np.expm1, lambda x: -np.exp(x), at=-80.0).verdict == "wrong"
+    assert "could hide" in traced(np.expm1, lambda x: 0.0, at=-80.0).message
+
+
+def test_one_slip_among_thousands_of_entries_is_named():
+    def claim(x):
+        return 2 * x + 1e-8 * (np.arange(len(x)) == 1234)
+
+    outcome = traced(lambda x: x @ x, claim, at=np.linspace(1, 2, 3000))
+    assert (outcome.verdict, outcome.worst.entry) == ("wrong", "df/dx[1234]")
 
 
 def root(a, tolerance=1e-5):

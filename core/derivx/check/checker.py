@@ -59,7 +59,7 @@ def _by_the_best_way(setting: Setting, is_product: bool, progress: OnProgress) -
         try:
             return _Checker(traced, is_product, progress).run()
         except Untraced as why:
-            setting.notes = [*setting.notes, f"not traced, since {why}"]
+            setting.note(f"not traced, since {why}")
     return _Checker(setting, is_product, progress).run()
 
 
@@ -120,11 +120,14 @@ class _Checker:
             self.setting, self.function, first_with_a_value(self.function, probes)
         )
         points = self._points_at(probes, is_last=not self.probes.go_around)
+        radius = slopes.calibrate(self.claim, points[0]) if points else np.inf
+        nearby = []
         if self.probes.go_around:
-            radius = slopes.smooth_radius(self.claim, points[0]) if points else np.inf
-            around = self.probes.around(probes[0], radius)[: slopes.affordable_points - 1]
-            points += self._points_at(around, is_last=True, earlier=points)
-        self._add_proven(points, partial(slopes.estimates, self.claim))
+            around = self.probes.around(probes[0], radius)
+            nearby = self._points_at(around, is_last=True, earlier=points)
+        if points := points + nearby:
+            found = slopes.at(self.claim, points, optional=len(nearby))
+            self._add_proven(list(found), found.__getitem__)
 
     def _add_proven(
         self, points: list[BasePoint], prove: Callable[[BasePoint], list[SlopeEstimate] | str]

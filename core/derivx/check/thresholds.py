@@ -185,9 +185,9 @@ class Thresholds:
     # MEASURE: code with a trace
 
     most_traced_entries: int = 50_000
-    """Each is proven by itself, and so many take some seconds at a point."""
-    traced_work: int = 100_000
-    """Operations times points: a few seconds. A long trace is tried at fewer probes."""
+    """Each has an array of its own, and so many take about a second."""
+    traced_work: int = 200_000
+    """Operations, over all traces and proofs: a few seconds. Then no more probes are traced."""
 
     # MEASURE: roughness
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import Expr
 from derivx.graph.walk import Steps
 from derivx.isolation.deadline import Deadline
@@ -18,7 +19,7 @@ _COPIES = 3
 _FACTORS = 1009
 # Code may round in another order, or use a poorer kernel. All copies of a result fall short of
 # their usual spread by this factor in fewer than one case in a million.
-_MARGIN = 200
+MARGIN = 200
 _SMALLEST = 1e-300  # below it, doubles lose digits to underflow
 
 
@@ -36,11 +37,16 @@ class Jittered(Doubles):
 
     def step(self, expr: Expr) -> Steps[Any]:
         value = yield from super().step(expr)
-        if not expr.names:
+        if expr.rational is not None and expr.rational.denominator == 1:
             return value
         moved = value * next(self._factors)
         # An exponent or a count must stay whole.
         return np.where(value % 1 == 0, value, moved) if expr.name else moved
+
+    def call(self, expr: Expr, args: list[Any]) -> Any:
+        """An order, as of a Bessel function, stays the one number that it is."""
+        count = FUNCTIONS[expr.op].order_count
+        return super().call(expr, [*(np.ravel(order)[0] for order in args[:count]), *args[count:]])
 
     def with_rounding(self, results: Sequence[Any]) -> tuple[Any, Any]:
         """The plain results, and how far code may be from each; both as (points, results)."""
@@ -49,5 +55,5 @@ class Jittered(Doubles):
             copies[..., place] = result
         plain = copies[0]
         spread = np.fmax.reduce(abs(copies - plain), axis=0)
-        rounding = _MARGIN * np.fmax(spread, EPSILON * abs(plain)) + _SMALLEST
+        rounding = MARGIN * np.fmax(spread, EPSILON * abs(plain)) + _SMALLEST
         return plain, rounding

@@ -17,11 +17,11 @@ from derivx.exact.verdict import SIDES
 from derivx.functions.sources import Python
 from derivx.functions.target import CodeFailure
 from derivx.functions.trace.graph import decimal
-from derivx.functions.trace.holding import real_calls
-from derivx.functions.trace.record import TooLarge, Untraced, placed
+from derivx.functions.trace.holding import NARROW_STEP, WIDE_STEP, real_calls
+from derivx.functions.trace.record import Narrow, TooLarge, Untraced, placed
 from derivx.functions.trace.source import TracedFunction
-from derivx.functions.trace.tracer import PROOF_SECONDS, Trace, Tracer
-from derivx.graph.expr import ONE, ZERO, Expr, node, number, substitute, variable
+from derivx.functions.trace.tracer import PROOF_SECONDS, Trace, Tracer, only_at
+from derivx.graph.expr import Expr, node, number, substitute
 from derivx.isolation.deadline import time_limit
 from derivx.numeric.methods import ESTIMATOR
 from derivx.numeric.task import Task
@@ -37,7 +37,12 @@ _BESIDE = Fraction(1, 10**40)
 # Differences confirm a derivative that is within so many of their own errors.
 _ESTIMATED_ERRORS = 4
 _HIGHEST_CONFIRMED_ORDER = 10
-_ORDINARY_STEP = 1e-6  # the least, relative to x
+# Of those differences. It keeps the sign of x, since a loop may never end beyond 0.
+_WIDEST_STEP = 0.1
+_MAY_MISLEAD = (
+    "the code changes its course close to the point, and an estimate from tiny steps may be the"
+    " slope of that narrow stretch. Compare it with --method central --step 1e-3"
+)
 
 
 class Traced(NamedTuple):
@@ -56,7 +61,8 @@ def traced(problem: Problem) -> Traced:
         require_no_graph(problem, why)
         if problem.free:
             raise needs_a_point(f" It gives no formula, since {why}.") from None
-        return Traced(problem._replace(source=source.untraced(f"not traced, since {why}")))
+        notes = [f"not traced, since {why}", *([_MAY_MISLEAD] if isinstance(why, Narrow) else [])]
+        return Traced(problem._replace(source=source.untraced(*notes)))
 
 
 def require_no_graph(problem: Problem, why: Untraced) -> None:
@@ -91,15 +97,15 @@ def _with_trace(problem: Problem, trace: Trace) -> Problem:
 
 def _trace(problem: Problem, point: Mapping[str, Expr]) -> tuple[Trace, bool]:
     """Also whether a real call has a value. Parameters record too, unless that ends the trace."""
-    parameters = [name for name in problem.names if name not in _varying(problem)]
+    varying = set(_varying(problem))
+    parameters = [name for name in problem.names if name not in varying]
     try:
         return _trace_in(problem, point, problem.names)
     except Untraced as why:
         if isinstance(why, TooLarge) or not parameters:
             raise
     trace, has_value = _trace_in(problem, point, _varying(problem))
-    kept = (node("==", variable(name), point[name], ONE, ZERO) for name in parameters)
-    return trace._replace(conditions=(*trace.conditions, *kept)), has_value
+    return trace._replace(conditions=trace.conditions + only_at(point, parameters)), has_value
 
 
 def _varying(problem: Problem) -> list[str]:
@@ -123,7 +129,10 @@ def _trace_in(
     # The calls come first, so that no cache of the last result answers for the trace.
     sides = [SIDES[options.side]] if options.side else [1, -1]
     calls = real_calls(target, x, value, tracer.scale(x, options.typical_x), sides)
-    trace = tracer.held(tracer.unheld(x, point), calls, _order(problem))
+    try:
+        trace = tracer.held(tracer.unheld(x, point), calls, _order(problem))
+    finally:
+        target(x[None])  # an object of a library is not copied, and may hold what the trace stored
     return trace, bool(np.isfinite(value).all())
 
 
@@ -223,18 +232,24 @@ def _require_confirmation(problem: Problem, trace: Trace, answer: PointAnswer) -
         last = problem._replace(options=replace(problem.options, order=highest))
         exact = exact_at(problem.formula, last.constants, last.layout(), last.options)
         checks.append((last, proven_answer(exact).proven))
-    if not all(proven and _is_confirmed(each, proven) for each, proven in checks):
+    if not all(proven and _is_confirmed(each, trace, proven) for each, proven in checks):
         cause = "differences do not confirm the slope of the branches that ran"
-        raise Untraced(placed(cause, trace.loop or trace.branch or ""))
+        raise Narrow(placed(cause, trace.loop or trace.branch or ""))
 
 
-def _is_confirmed(problem: Problem, proven: Sequence[Proven]) -> bool:
+def _is_confirmed(problem: Problem, trace: Trace, proven: Sequence[Proven]) -> bool:
     if problem.options.order > _HIGHEST_CONFIRMED_ORDER:
         return False
     doubles = {name: to_double(value) for name, value in problem.constants.items()}
     target = problem.source.target(problem.wrt, doubles, problem.style)
     x = np.array([[doubles[name] for name in problem.wrt]])
-    options = replace(problem.options, precision="double", step=())
+    scale = np.maximum(abs(x), problem.options.typical_x)
+    if trace.loop:
+        scale = np.where(x == 0, scale, abs(x))
+    # A given step is that of every variable, so several are left to pick their own.
+    widest = [float(_WIDEST_STEP * size) for size in scale.flat if scale.size == 1]
+    steps = tuple((step, step) for step in widest)
+    options = replace(problem.options, precision="double", method=(ESTIMATOR.name,), step=steps)
     slopes = np.array([entry.double for entry in proven])
     with np.errstate(all="ignore"):
         found = Task(ESTIMATOR, target, x, problem.layout(), options).run()
@@ -242,8 +257,6 @@ def _is_confirmed(problem: Problem, proven: Sequence[Proven]) -> bool:
         allowed = _ESTIMATED_ERRORS * found.estimate.max() + _BY_ROUNDING * abs(slopes)
         if not (abs(found.derivative.ravel() - slopes) <= allowed).all():
             return False
-        # The estimate may come from steps so fine that they stay on the branches that ran.
-        assert found.step is not None
-        return bool(
-            (found.step >= _ORDINARY_STEP * np.where(x == 0, options.typical_x, abs(x))).all()
-        )
+    # The estimate may come from steps so fine that they stay on the branches that ran.
+    assert found.step is not None
+    return bool((found.step >= (NARROW_STEP if trace.loop else WIDE_STEP) * scale).all())

@@ -43,6 +43,7 @@ OF_A_NUMBER = {
     ),
     "np.linspace(0, x, 5).prod(where=np.arange(5) > 2, initial=1)": "0.75*x*x",
     "np.full(3, x).sum() + (np.ones(2)*x)[1]**2": "3*x + x*x",
+    "stats.norm(1, x).cdf(2) + stats.norm(1, 2).mean()*x": "ncdf(2, 1, x) + x",
     "np.vectorize(lambda t: math.exp(t))([x, 2*x]).sum()": "exp(x) + exp(2*x)",
 }
 OF_AN_ARRAY = {
@@ -79,6 +80,7 @@ OF_AN_ARRAY = {
     "np.nan_to_num(v)[0]**2 * (not np.isnan(v).any()) * (not np.allclose(v, 0))": "x*x",
     "np.add.outer(v, v).max(axis=(0, 1)) + np.multiply.reduce(v)": "4*x + 2*x**4",
     "np.r_[v, v*v, 1.0][3] + np.c_[v, v][2, 1] + np.hstack([v, 1])[0]": "2*x*x + x",
+    "np.sum(v*x, where=v > 1) + np.full_like(v, x)[np.full_like(v, True, bool)][0]": "2*x*x + x",
     "np.atleast_2d(v).squeeze()[2] + np.pad(v, 1)[1] + np.zeros(3, v.dtype)[0]": "x*x + x",
 }
 A = [[1, 2, 0.5], [3, 1, 1], [0.25, -1, 2]]

@@ -5,6 +5,8 @@ import dataclasses
 import enum
 import functools
 import gc
+import io
+import logging
 import math
 import queue
 import sys
@@ -253,9 +255,51 @@ def test_threads_trace_side_by_side():
 def test_a_number_that_a_library_keeps_computes_as_a_float_afterwards():
     kept = queue.Queue()
     assert differentiate(lambda x: kept.put(x) or x, at=2.0, method="exact").traced
-    last = kept.queue[-1]
+    [last] = [item for item in kept.queue if type(item) is RecordingNumber]
     assert (type(last * 2), last * 2, float(last), f"{last:.1f}") == (float, 4, 2, "2.0")
     assert {last: 1}[2.0] == 1
+
+
+def test_what_an_object_of_a_library_stored_is_written_over():
+    state = threading.local()
+
+    def function(x):
+        state.stored = math.log(x)
+        return state.stored
+
+    assert_slope_of_log(function)
+
+
+def test_a_run_that_is_stopped_holds_no_lock():
+    lock = threading.Lock()
+
+    def function(x):
+        assert lock.acquire(timeout=5)
+        y = float(x.real)
+        lock.release()
+        return y
+
+    assert differentiate(function, at=1.0).derivative == 1
+    assert not lock.locked()
+
+
+def test_a_cache_still_shortens_a_recursion():
+    @functools.cache
+    def legendre(n, x):
+        if n < 2:
+            return x**n
+        return ((2 * n - 1) * x * legendre(n - 1, x) - (n - 1) * legendre(n - 2, x)) / n
+
+    result = differentiate(lambda x: legendre(40, x), at=1)
+    assert (result.traced, result.derivative) == (True, 40 * 41 / 2)
+
+
+def test_a_number_may_be_logged():
+    text = io.StringIO()
+    logger = logging.Logger("of the test")
+    logger.addHandler(logging.StreamHandler(text))
+    assert differentiate(lambda x: logger.warning("%.2f", x) or x, at=1.0, method="exact").traced
+    assert text.getvalue().count("1.00") >= 3
 
 
 def test_a_copy_releases_nothing():

@@ -112,10 +112,23 @@ def test_a_trace_that_is_not_what_is_meant_gives_way_to_estimates(function, at, 
     assert result.derivative == pytest.approx(meant, rel=1e-4)
 
 
-def test_steps_that_stay_on_a_narrow_branch_confirm_nothing():
-    result = differentiate(lambda x: 1.0 if abs(x) < 1e-8 else math.expm1(x) / x, at=0)
+@pytest.mark.parametrize("width", [1e-8, 1e-5, 1e-3])
+@pytest.mark.parametrize("at", [0, 1e-9])
+def test_steps_that_stay_on_a_narrow_branch_confirm_nothing(width, at):
+    result = differentiate(lambda x: 1.0 if abs(x) < width else math.expm1(x) / x, at=at)
     assert not result.traced
     assert "differences do not confirm" in result.notes[0]
+    assert "narrow stretch" in result.notes[1]
+
+
+def test_a_loop_is_confirmed_without_a_step_beyond_0():
+    def positive_newton(a):
+        if a < 0:
+            raise KeyboardInterrupt  # it would never end
+        return newton(a)
+
+    result = differentiate(positive_newton, at=0.5, order=2, method="exact")
+    assert result.derivative == pytest.approx(-0.25 * 0.5**-1.5, rel=1e-9)
 
 
 def test_a_loop_that_ends_at_a_tolerance_is_named():
@@ -158,6 +171,7 @@ def in_a_thread(x):
         (lambda x: x if type(x) is float else 2 * x, "another value"),
         (lambda x: x if type(x) is float else 1.5, "nearby"),
         (lambda x: x + 1e-6 * random.SystemRandom().random(), "another value"),
+        (lambda x: np.interp(x, [0, 1], [0, 1], period=4), "interp with these arguments"),
         (in_a_thread, "thread"),
         (lambda x: sum(x for _ in range(100_001)), "limit of 100,000 operations"),
         (lambda x: (x * np.ones((2000, 2000)))[0, 0], "limit of 100,000 operations"),

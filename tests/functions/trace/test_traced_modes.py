@@ -35,6 +35,19 @@ def sinc(x):
     except ZeroDivisionError:
         return 1.0
 
+def up(x): return math.ceil(x)*x
+def toward_0(x): return int(x)*x
+def nearest(x): return round(x)*x
+def listed(x): return {1: 10.0}.get(x, x*x)
+def tested(x): return np.log(np.exp(x)) if np.isfinite(np.exp(x)) else 2*x
+
+def guarded(x):
+    try:
+        math.sqrt(x), math.exp(x)
+    except (ValueError, OverflowError):
+        return -x
+    return x*x
+
 def hanging(x):
     while type(x) is not float and not isinstance(x, complex):
         pass
@@ -181,6 +194,24 @@ def test_rows_that_take_the_same_branches_share_a_trace(python, tmp_path):
 def test_a_row_where_the_code_catches_an_error_gets_its_own_trace(python):
     rows = rows_of(python("sinc --range -1:1:3 -n 2"))
     assert (rows[1]["status"], float(rows[1]["d2f_dx2"])) == ("ok", pytest.approx(-1 / 3, 1e-12))
+
+
+@pytest.mark.parametrize(
+    ("function", "slopes"),
+    [
+        ("up", {0: None, 0.5: 1, 2.5: 3, -0.5: 0, -7.5: -7, 2: None}),
+        ("toward_0", {-1: None, 2.5: 2, -100.5: -100, 0: 0, 1: None, 0.5: 0, 7.5: 7}),
+        ("nearest", {0.5: None, 0.25: 0, 3.25: 3, -3.25: -3}),
+        ("listed", {3: 6, 1: None, 2: 4}),
+        ("tested", {700: 1, 720: 2}),
+        ("guarded", {1: 2, -2: -1, 3: 6, 800: -1}),
+    ],
+)
+def test_a_trace_serves_no_row_where_the_code_goes_another_way(python, function, slopes):
+    rows = rows_of(python(f"{function} --points -", stdin="".join(f"{x}\n" for x in slopes)))
+    found = [float(row["df_dx"]) if row["status"] == "ok" else None for row in rows]
+    assert found == pytest.approx(list(slopes.values()), abs=1e-9)
+    assert "no one formula" in python(function).err
 
 
 def test_rows_without_a_trace_get_estimates(python):

@@ -53,7 +53,7 @@ def _completed(
 
 def _reference(setting: Setting) -> str:
     if setting.is_traced:
-        return "the exact method, on a trace of the code"
+        return "the chain rule, on a trace of the code"
     return "the exact method" if setting.function.formula else "richardson, with measured noise"
 
 
@@ -149,7 +149,11 @@ class CheckReport:
         if not wrong:
             return []
         found = slips(ComparisonTable(self.found, wrong, self.names))
-        if found and len(self.found.columns()) < self.setting.columns:
+        if (
+            found
+            and len(self.found.columns()) < self.setting.columns
+            and not self.setting.is_traced
+        ):
             found[0] += "; the check stopped before it had tried every entry"
         return found
 
@@ -202,7 +206,7 @@ class CheckReport:
         how = "as 0" if digits is None else f"to {counted(digits, 'digit')}"
         text = f"the {self.kind} is confirmed {how} at {counted(len(self.compared), 'point')}"
         estimated = len(self.found.columns())
-        if estimated < self.setting.columns:
+        if estimated < self.setting.columns and not self.setting.is_traced:
             text += ", along random directions"
             if estimated:
                 text += f" and in {estimated:,} of {self.setting.columns:,} columns"
@@ -211,7 +215,7 @@ class CheckReport:
     def _what_could_hide(self, confirmations: Mapping[int | None, Confirmation]) -> Iterator[str]:
         columns = self.found.columns()
         hidden = max(each.hidden.max() for each in confirmations.values())
-        if hidden > 0 and columns and not self.setting.has_proven_slopes:
+        if hidden > 0 and columns and not self.setting.function.formula:
             could_hide = {column: each.hidden > 0 for column, each in confirmations.items()}
             names = self.names.listed(entries_where(could_hide), THRESHOLDS.items_in_a_sentence)
             yield f"A term below {hidden:.0e} could hide in {names}."

@@ -46,10 +46,12 @@ class Reservations:
     def against_a_pass(self) -> str | None:
         lost = [each.entry for each in self._unmeasured if each.is_lost]
         if not lost:
-            return None
+            entries = sum(len(each.digits) for each in self.confirmations.values())
+            return self._not_confirmed() if len(self._unmeasured) == entries else None
         return (
             f"{self._listed(lost)} cannot be confirmed: f is so large that its rounding hides a"
-            " slope of that size. Check where f is smaller, or leave it out with --wrt."
+            " slope of that size. Give the size of the variables with --typical-x, check where f is"
+            " smaller, or leave it out with --wrt."
         )
 
     def exceptions(self) -> str:
@@ -65,12 +67,15 @@ class Reservations:
                 f" {gaps[entries[0]]:.1e}, which is beyond the noise. That may be a small slip, or"
                 " a solver's error. Mend or tighten the code, or say what to allow with --rtol."
             )
-        if entries := [each.entry for each in self._unmeasured]:
-            yield (
-                f"the claim for {self._listed(entries)} is not confirmed, as rounding or noise"
-                " hides that slope. Check where it is larger beside f, or say what counts as 0"
-                " with --atol."
-            )
+        if self._unmeasured:
+            yield self._not_confirmed()
+
+    def _not_confirmed(self) -> str:
+        return (
+            f"the claim for {self._listed([each.entry for each in self._unmeasured])} is not"
+            " confirmed, as rounding or noise hides that slope. Check where it is larger beside f,"
+            " or say what counts as 0 with --atol."
+        )
 
     def _listed(self, entries: Sequence[EntryIndex]) -> str:
         return self.names.listed(entries, THRESHOLDS.items_in_a_sentence)

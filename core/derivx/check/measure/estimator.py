@@ -83,6 +83,16 @@ class Estimator:
             return self.thorough(direction)
         return self._from_window(direction, windows.picked(rows))
 
+    def calibration_at(self, point: BasePoint) -> Calibration:
+        """The same from the shape of f alone, with no estimate to hold against the claim."""
+        direction = self.random_direction(point)
+        stepped = direction._replace(move=point.scale) if direction.move is None else direction
+        changes = self._stepper.changes(stepped, 0, THRESHOLDS.most_steps)
+        no_noise = np.zeros_like(point.value)
+        windows = self._stepper.slopes(stepped, changes, no_noise)
+        self._learn(point, changes, windows, best_rows(windows, no_noise * np.nan), no_noise)
+        return self.calibrations[point]
+
     def _learn(
         self,
         point: BasePoint,

@@ -36,9 +36,15 @@ def proven_estimates(setting: Setting, claim: Claim, point: BasePoint) -> list[S
 
 
 def by_column(
-    setting: Setting, point: BasePoint, slopes: Array, errors: Array, claimed: Array
+    setting: Setting,
+    point: BasePoint,
+    slopes: Array,
+    errors: Array,
+    claimed: Array,
+    columns: Sequence[int] = (),
 ) -> list[SlopeEstimate]:
-    """The arrays are in the user's units, with a row for each output."""
+    """The arrays are in the user's units, with a row for each output. By default, all columns."""
+    columns = columns or range(len(point.units))
     return [
         SlopeEstimate(
             point.along_column(column),
@@ -48,7 +54,7 @@ def by_column(
             largest_term=abs(claimed[:, column]) * unit,
             options=setting.options,
         )
-        for column, unit in enumerate(point.units)
+        for column, unit in zip(columns, point.units[list(columns)], strict=True)
     ]
 
 

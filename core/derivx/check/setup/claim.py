@@ -60,6 +60,8 @@ class Claim:
         self.setting = setting
         self.function = function
         self.precision = Precision()
+        self.why_untraced = ""
+        """Once a trace of it has failed, no other is tried."""
         self.target = setting.target(setting.claim, DERIVATIVE) if setting.claim else Target()
         self.is_product = is_product or setting.claim is None
         self._forms = ClaimForms(setting, () if self.is_product else function.shape)

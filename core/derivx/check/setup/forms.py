@@ -136,8 +136,7 @@ class ClaimForms:
         if self.order > 1:
             mend = "Check it as the derivative of the elementwise derivative of one order less."
             raise InputError("an elementwise claim must have order 1", mend)
-        if _ELEMENTWISE not in self.setting.notes:
-            self.setting.notes = [*self.setting.notes, _ELEMENTWISE]
+        self.setting.note(_ELEMENTWISE)
         parts = [
             sparse.diags(block.ravel())
             if self._is_diagonal(block, leaf)
@@ -160,8 +159,7 @@ class ClaimForms:
         """The claim may have a part for one, as if it were a variable."""
         if not self.setting.packing.sparse:
             return ""
-        error = sparse_variable(next(iter(self.setting.packing.sparse)))
-        return f" {error}. {error.args[1]}"
+        return f" {sparse_variable(next(iter(self.setting.packing.sparse)))}"
 
     def _wrong_shape(self, shape: Shape) -> InputError:
         wanted = self._shapes(len(self.setting.variables))[0]

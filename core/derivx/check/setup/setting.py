@@ -80,6 +80,10 @@ class Setting:
         """How many partial derivatives each output has."""
         return int(len(self.variables) ** self.options.order)
 
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes = [*self.notes, text]
+
     def make_parameters(self, is_fixed: Array) -> None:
         """Leave out the variables that their bounds leave no room, unless that is all of them."""
         fixed = self.variables[is_fixed[self.variables]]
@@ -87,7 +91,7 @@ class Setting:
             self.variables = self.variables[~is_fixed[self.variables]]
             most = THRESHOLDS.names_in_a_list
             names = listed(map(self.name, fixed[:most]), most, len(fixed))
-            self.notes = [*self.notes, f"not checked, as the bounds leave no room: {names}"]
+            self.note(f"not checked, as the bounds leave no room: {names}")
 
     def name(self, place: int) -> str:
         return self.packing.name(place)

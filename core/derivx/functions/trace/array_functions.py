@@ -1,7 +1,6 @@
 """The functions of NumPy and SciPy that do not work on objects, or would branch needlessly.
 
-Each takes the arguments of the function that it stands for. One that it lacks raises TypeError,
-which ends the trace.
+Each takes the arguments of the function that it stands for. One that it lacks ends the trace.
 """
 
 import sys
@@ -12,6 +11,7 @@ import numpy as np
 
 from derivx.functions.trace.arrays import (
     as_array,
+    by_function,
     implements,
     lifted,
     objects,
@@ -86,6 +86,11 @@ for _name in ("zeros_like", "ones_like", "empty_like", "isrealobj", "iscomplexob
     implements(f"numpy.{_name}")(partial(_of_the_shape, getattr(np, _name)))
 
 
+@implements("numpy.full_like")
+def _full_like(given: Any, fill_value: Any, dtype: Any = None) -> Any:
+    return by_function(np.full, [objects(given).shape, fill_value], {"dtype": dtype or float})
+
+
 @implements("numpy.isscalar")
 def _isscalar(given: Any) -> bool:
     return isinstance(given, float)
@@ -116,6 +121,7 @@ def _reduced(ufunc: np.ufunc, given: Any, axis: Any = None, **options: Any) -> A
     return ufunc.reduce(as_array(given), axis, **options)
 
 
+implements("numpy.sum")(partial(_reduced, np.add))
 implements("numpy.max", "numpy.amax")(partial(_reduced, np.maximum))
 implements("numpy.min", "numpy.amin")(partial(_reduced, np.minimum))
 

@@ -5,6 +5,7 @@ call that has no recording number among its arguments runs on plain doubles, and
 *lifted* to such an array, since the code may go on to store a recording number in it.
 """
 
+import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
@@ -23,10 +24,12 @@ from derivx.functions.trace.tape import running, spend, stop
 # A larger array stays plain: it is data, since a trace has no room to fill it.
 _LARGEST_LIFTED = 50_000
 # What NumPy's own work on one call costs, in operations.
-_CALL = 20
+_CALL = 15
+_ITEMS_AN_OPERATION = 10  # of a list that is searched
 _PRODUCTS = ("matmul", "vecdot", "matvec", "vecmat")
 _LOGICAL = ("logical_and", "logical_or", "logical_xor", "logical_not")
 _FLOAT = np.dtype(float)
+_signature = cache(inspect.signature)
 _CALLBACKS = (FunctionType, MethodType, partial)
 
 IMPLEMENTATIONS: dict[tuple[str, str], Kernel] = {}
@@ -65,7 +68,9 @@ class RecordingArray(np.ndarray[Any, Any]):
     def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
         if np.dtype(dtype) == _FLOAT:
             return self.copy()
-        return objects(self).astype(dtype)  # to whole numbers on conditions; else a number escapes
+        return lifted(
+            objects(self).astype(dtype)
+        )  # to whole numbers on conditions; else a number escapes
 
     mean, var, std, round, dot = map(_by_numpy, ("mean", "var", "std", "round", "dot"))
 
@@ -77,7 +82,13 @@ class RecordingArray(np.ndarray[Any, Any]):
 
 def objects(given: Any) -> Array:
     """An array of objects that NumPy treats as any other. It shares a recording array's memory."""
+    _notice_singles(given)
     return np.asarray(given, object)
+
+
+def _notice_singles(given: Any) -> None:
+    if type(given) is np.ndarray and given.dtype == np.float32 and (tape := running.get()):
+        tape.has_singles = True
 
 
 def as_array(given: Any) -> Any:
@@ -92,6 +103,7 @@ def values(given: Any) -> Array:
 
 def _leaves(tree: Any) -> Iterator[Any]:
     if isinstance(tree, list | tuple | dict):
+        spend(len(tree) / _ITEMS_AN_OPERATION)
         for item in tree.values() if isinstance(tree, dict) else tree:
             yield from _leaves(item)
     else:
@@ -125,6 +137,7 @@ def lifted(given: Any) -> Any:
     """A result of NumPy, as the code is to get it."""
     if type(given) is not np.ndarray:
         return given
+    _notice_singles(given)
     if given.dtype.kind == "O":
         is_numbers = all(isinstance(item, number.REALS) for item in given.flat)
         return given.view(RecordingArray) if is_numbers else given
@@ -167,6 +180,10 @@ def by_function(function: Kernel, args: Sequence[Any], options: Mapping[str, Any
         if plain is given or not _is_tied_to(result, plain):
             return _mapped(partial(_lifted_unless_in, plain), result)
     if own := IMPLEMENTATIONS.get((package, name)):
+        try:
+            _signature(own).bind(*args, **options)
+        except TypeError:
+            stop(f"derivx does not follow {name} with these arguments")
         return _mapped(lifted, own(*args, **options))
     plain_args, plain_options = _mapped(_as_objects, given)
     if plain_options.get("dtype") is not None:
@@ -227,6 +244,8 @@ def _on_objects(
     require_doubles(options.pop("dtype", None))
     require_room_for(*inputs)
     each = ufunc if name in _PRODUCTS else _elementwise(ufunc)
+    if "where" in options and ufunc.identity is not None:
+        options.setdefault("initial", float(ufunc.identity))
     indexes = inputs[1:] if method == "reduceat" else ()
     arrays = map(objects, inputs[: len(inputs) - len(indexes)])
     result = getattr(each, method)(*arrays, *indexes, **options)

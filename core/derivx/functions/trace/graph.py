@@ -30,9 +30,10 @@ from derivx.graph.rules import template
 # over n of them would take memory like n*n.
 _LONGEST_CHAIN = 64
 _MOST_NAMES_IN_NODES = 3_000_000  # about 200 MB
+_LARGE_SQUARE = number(10**300)  # a number with a smaller one is clear of overflow
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def decimal(value: float | Fraction) -> Expr:
     """A float means the decimal that Python prints for it."""
     if isinstance(value, Fraction):
@@ -46,7 +47,7 @@ class PathGraph:
     def __init__(self, recording: Recording, names: Sequence[str]) -> None:
         self._steps = steps = recording.steps
         self._built = {index: variable(name) for index, name in enumerate(names)}
-        roots = [*(recording.outputs or ())]
+        roots = [*(recording.outputs or ()), *recording.watched]
         roots += (side for found in recording.conditions for side in (found.left, found.right))
         self._uses = _uses(steps, roots)
         self._inner_sums = {
@@ -61,6 +62,11 @@ class PathGraph:
             if names_held > _MOST_NAMES_IN_NODES:
                 raise Untraced("too many of its operations depend on very many variables")
         self.outputs = None if recording.outputs is None else [*map(self._of, recording.outputs)]
+        self.are_finite = [
+            node("<", node("*", part, part), _LARGE_SQUARE, ONE, ZERO)
+            for part in map(self._of, recording.watched)
+            if part.names
+        ]
         self.comparisons = [
             node(found.comparison, self._of(found.left), self._of(found.right), ONE, ZERO)
             for found in recording.conditions

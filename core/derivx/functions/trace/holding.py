@@ -16,8 +16,8 @@ from derivx.functions.trace.record import Condition, Untraced
 from derivx.graph.expr import Expr
 from derivx.numbers.jittered import Jittered
 
-# Relative to each variable. The wide step passes many steps of a staircase, and the narrow one is
-# what a central difference would take.
+# The wide step passes many steps of a staircase, and a guard around 0. It is relative to at least
+# the typical x. The narrow one is what a central difference would take, relative to x itself.
 WIDE_STEP, NARROW_STEP = 1e-2, 1e-5
 # Over the wide step, branches nearby may change f by this share of what the trace says.
 _BY_BRANCHES = 0.1
@@ -41,10 +41,10 @@ def real_calls(
 ) -> Calls:
     """`scale` is the size of each number of the point, or 0 if it stays."""
     # Unequal weights, so that the moves do not cancel in x - y.
-    direction = scale * np.random.default_rng(0).uniform(0.5, 1, len(x))
-    points = np.array(
-        [x + side * step * direction for step in (WIDE_STEP, NARROW_STEP) for side in sides]
-    )
+    weights = np.random.default_rng(0).uniform(0.5, 1, len(x))
+    own_size = np.where(x == 0, scale, np.clip(scale, -abs(x), abs(x)))
+    moves = WIDE_STEP * weights * scale, NARROW_STEP * weights * own_size
+    points = np.array([x + side * move for move in moves for side in sides])
     return Calls(np.vstack([x, points]), np.vstack([value, function(points)]))
 
 
@@ -76,7 +76,7 @@ class Beside:
         wide, narrow = np.split(np.arange(1, len(self.values)), 2)
         allowed = _BY_BRANCHES * abs(self.values - self.values[0]) if order == 1 else 0
         is_near = np.asarray((self.gap <= allowed).all(axis=1) | self.agrees)
-        follows_wide = (is_near & self.has_value)[wide].any() or not self.has_value[wide].any()
+        follows_wide = (is_near & self.has_value)[wide].any() or not self.has_value[wide].all()
         return not (follows_wide and (self.agrees & self.has_value)[narrow].any())
 
 

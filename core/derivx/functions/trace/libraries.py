@@ -1,10 +1,12 @@
 """Which code is users', and which belongs to a library that a trace does not enter."""
 
+import dis
 import os
 import sys
 from functools import lru_cache
-from types import FrameType
+from types import CodeType, FrameType
 
+_ENDS_A_HANDLER = dis.opmap["POP_EXCEPT"]
 WITH_STAND_INS = frozenset({"math", "numpy", "scipy"})
 # These are mostly written in C, or hold state that cannot be copied.
 _LIBRARIES = frozenset(
@@ -28,4 +30,11 @@ def is_users(frame: FrameType) -> bool:
 
 @lru_cache(maxsize=4096)
 def line_of(path: str, line: int) -> str:
-    return f"{os.path.basename(path)}, line {line}"
+    folder, name = os.path.split(path)
+    if name == "__init__.py":
+        name = f"{os.path.basename(folder)}/{name}"
+    return f"{name}, line {line}"
+
+
+def catches_errors(code: CodeType) -> bool:
+    return _ENDS_A_HANDLER in code.co_code[::2]

@@ -10,6 +10,7 @@ library is shared.
 
 import builtins
 import functools
+import threading
 import types
 from abc import ABCMeta
 from collections import OrderedDict, defaultdict, deque
@@ -22,6 +23,7 @@ import numpy as np
 
 from derivx.functions.trace.arrays import lifted
 from derivx.functions.trace.libraries import WITH_STAND_INS, is_library, package_of
+from derivx.functions.trace.number import RecordingNumber
 from derivx.functions.trace.stand_ins import stand_in
 from derivx.functions.trace.tape import spend
 
@@ -36,6 +38,7 @@ _NOT_COPIED = frozenset(
     | {"__del__", "__init_subclass__"}
 )
 _IN_C = (types.WrapperDescriptorType, types.MethodDescriptorType)
+_CELLS_A_NUMBER = 10  # a table is copied that much faster than a list
 _HEAP_TYPE = 1 << 9
 
 
@@ -74,6 +77,9 @@ class Mirror:
             return self._module(given)
         if kind in _PLAIN_HOLDERS:
             return self._filled(given, copy(given))
+        if package_of(kind.__module__) == "pandas" and hasattr(kind, "iloc"):  # a table or a column
+            spend(numbers=given.size // _CELLS_A_NUMBER)
+            return given.copy()
         return self._instance(given) if _is_users_class(kind) else stand_in(given)
 
     # Code
@@ -114,25 +120,28 @@ class Mirror:
     def _cached(self, function: Any) -> Any:
         """The cache still answers for plain arguments, whose results may be slow to make."""
 
+        known: dict[tuple[Any, ...], Any] = {}
+
         def called(*args: Any, **options: Any) -> Any:
-            if _ATOMS.issuperset(map(type, [*args, *options.values()])):
+            given = [*args, *options.values()]
+            if _ATOMS.issuperset(map(type, given)):
                 return self(function(*args, **options))
-            return self(function.__wrapped__)(*args, **options)
+            key = (*options, *map(_as_a_key, given))
+            if key not in known:
+                known[key] = self(function.__wrapped__)(*args, **options)
+            return known[key]
 
         return called
 
     def _method(self, method: Any) -> Any:
         function, owner = self(method.__func__), self(method.__self__)
-        return (
-            method
-            if owner is method.__self__ and function is method.__func__
-            else types.MethodType(function, owner)
-        )
+        is_shared = owner is method.__self__ and function is method.__func__
+        return method if is_shared else types.MethodType(function, owner)
 
     def _builtin(self, function: Any) -> Any:
         """It may be a method of something that is copied, such as the append of a list."""
         owner = function.__self__
-        if type(owner) in _PLAIN_HOLDERS:
+        if type(owner) in _PLAIN_HOLDERS or type(owner) in _COPIERS:
             return getattr(self(owner), function.__name__)
         return stand_in(function)
 
@@ -228,6 +237,10 @@ class _Module:
         vars(self)[name] = value
 
 
+def _as_a_key(given: Any) -> Any:
+    return (RecordingNumber, given.index) if type(given) is RecordingNumber else given
+
+
 def _wraps_users_code(function: Any) -> bool:
     """As the result of a library's decorator does."""
     inner = getattr(function, "__wrapped__", None)
@@ -259,6 +272,9 @@ _COPIERS: dict[type, Callable[[Mirror, Any], Any]] = {
     _CACHED: Mirror._cached,
     tuple: Mirror._tuple,
     frozenset: Mirror._tuple,
+    # A run that is stopped would leave the program's own lock held.
+    type(threading.Lock()): lambda *_: threading.Lock(),
+    type(threading.RLock()): lambda *_: threading.RLock(),
     np.vectorize: Mirror._vectorized,
     np.ndarray: lambda mirror, array: lifted(array.copy() if array.dtype.hasobject else array),
     staticmethod: lambda mirror, given: staticmethod(mirror(given.__func__)),

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
@@ -10,14 +11,15 @@ import numpy as np
 
 from derivx.functions.trace.record import CONSTANT, Operand
 from derivx.functions.trace.rules import MEANINGS, guard_of
-from derivx.functions.trace.tape import Tape
+from derivx.functions.trace.tape import Tape, is_in_a_try
 from derivx.graph.expr import COMPARISONS
 from derivx.graph.rules import template
 from derivx.numbers.doubles import Doubles
 
-ESCAPED = "float(), or code in C, takes a number and would drop its derivative"
+ESCAPED = "float(), a % format or code in C would drop a derivative"
 REALS = (float, int, Fraction, np.floating, np.integer, np.bool_)
 _DOUBLES = (float, np.float64)
+_NEVER_RAISE = frozenset({"+", "-", "*", "neg", "abs", "min", "max"})
 _EXACT_INTEGERS = 2**53
 Kernel = Callable[..., Any]
 
@@ -46,6 +48,8 @@ def operand(number: Any, tape: Tape) -> Operand:
         return Fraction(number)
     elif not isinstance(number, REALS):
         tape.stop(f"it computes with a {kind.__name__} number")
+    elif kind is np.float32:
+        tape.has_singles = True
     return float(number)
 
 
@@ -70,7 +74,10 @@ def computed(meaning: str, kernel: Kernel, *numbers: Any) -> Any:
         value = _as_double(value, tape)
     if _is_infinite(operands):
         return _beside_infinity(meaning, numbers, value, tape)
-    return RecordingNumber(value, tape.add((meaning, *operands)), tape)
+    index = tape.add((meaning, *operands))
+    if type(value) is float and meaning not in _NEVER_RAISE and is_in_a_try():
+        tape.watch(index)
+    return RecordingNumber(value, index, tape)
 
 
 def as_recording(number: Any, tape: Tape) -> Any:
@@ -120,17 +127,23 @@ def compared(comparison: str, left: Any, right: Any) -> Any:
 def finiteness(test: Kernel, *numbers: Any) -> Any:
     """Exact arithmetic does not overflow, so it follows the code only while doubles do not."""
     for number in numbers:
-        if (tape := tape_of([number])) and not (math.isfinite(number.value) or tape.forced):
-            tape.stop("it tests a number that is infinite or NaN")
+        if tape := tape_of([number]):
+            if not (math.isfinite(number.value) or tape.forced):
+                tape.stop("it tests a number that is infinite or NaN")
+            tape.watch(number.index)
     return test(*map(value_of, numbers))
 
 
 def _whole_below(number: Any) -> int:
     """The floor, as a plain int. That the number lies between it and the next is a condition."""
     whole: int = math.floor(value_of(number))
-    if number < whole:  # only if the outcome is forced
-        return whole - 1
-    return whole + 1 if number >= whole + 1 else whole
+    start = whole
+    # These move only if an outcome is forced.
+    while number < whole:
+        whole -= 1
+    while whole >= start and number >= whole + 1:
+        whole += 1
+    return whole
 
 
 def _arithmetic(meaning: str, kernel: Kernel) -> tuple[Kernel, Kernel]:
@@ -202,7 +215,10 @@ class RecordingNumber:
 
     def __hash__(self) -> int:
         """Unlike its value's, so that a cache of results cannot answer without the derivative."""
-        return hash(self.value) if self.tape.is_over else id(self)
+        if self.tape.is_over:
+            return hash(self.value)
+        self.tape.look_up()
+        return id(self)
 
     # Rounding gives a constant, on conditions.
 
@@ -233,7 +249,8 @@ class RecordingNumber:
     # Ways out.
 
     def __float__(self) -> float:
-        if not self.tape.is_over:
+        is_only_logged = sys._getframe(1).f_globals.get("__name__") == "logging"
+        if not (self.tape.is_over or is_only_logged):
             self.tape.stop(ESCAPED)
         return float(self.value)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from derivx import limits
 from derivx.functions.trace.graph import PathGraph
-from derivx.functions.trace.record import Condition, Recording, Untraced, placed
+from derivx.functions.trace.record import Condition, Narrow, Recording, Untraced, placed
 from derivx.graph.expr import COMPARISONS, ONE, UNDEFINED, ZERO, Expr, node, substitute
 from derivx.graph.walk import Failure
 from derivx.isolation.deadline import Deadline
@@ -74,15 +74,13 @@ class Paths:
 
     @property
     def conditions(self) -> tuple[Expr, ...]:
-        """Each is 1 around the point. The outputs hold for as long as all of them are."""
+        """Away from the point, the outputs hold where each of these is 1."""
         return tuple(self._conditions)
 
     def _path(self, forced: Sequence[bool], cause: Condition | None) -> Path:
         steps = sum(len(recording.steps) for recording in self.recordings)
         if cause and (len(self.recordings) == _MOST_RUNS or steps > limits.TRACED_OPERATIONS):
-            raise Untraced(
-                placed("too many of its comparisons turn on the last digit", cause.place)
-            )
+            raise Narrow(placed("too many of its comparisons turn on the last digit", cause.place))
         self.recordings.append(recording := self._run(forced))
         if len(recording.conditions) < len(forced):
             raise Untraced("it takes another course each time")
@@ -101,6 +99,7 @@ class Paths:
                 self._conditions[node(comparison.op, *comparison.args[:2], *kept)] = None
             if outcome != seen.outcome:  # rounding took the code the other way
                 return self._joined(self._with_outcome(path, index, outcome), index + 1, signs)
+        self._conditions |= dict.fromkeys(path.graph.are_finite)
         return path.graph.outputs
 
     def _with_outcome(self, path: Path, index: int, outcome: bool) -> Path:

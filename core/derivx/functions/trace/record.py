@@ -1,6 +1,6 @@
 """What a run leaves behind, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,6 +17,10 @@ class Untraced(Exception):
 
 class TooLarge(Untraced):
     """Another try would take as long, and end the same."""
+
+
+class Narrow(Untraced):
+    """The code changes its course so close to the point that estimates may be misled too."""
 
 
 class Condition(NamedTuple):
@@ -36,7 +40,13 @@ class Recording(NamedTuple):
     conditions: Sequence[Condition]
     outputs: Sequence[Operand] | None
     """None if the code raised an error of its own: it has no value on this path."""
-    error: str = ""
+    error: str
+    watched: Mapping[int, str]
+    """Steps, with their places, after which the code may go another way if they are not finite."""
+    lookup: str | None
+    """The place where a number is a key. At other values the code may find what it missed here."""
+    has_singles: bool
+    """Whether it met constants in float32, whose own arithmetic rounds more."""
 
 
 def placed(text: str, place: str) -> str:

@@ -40,7 +40,9 @@ def recording(
         error = _described(raised)
         if isinstance(raised, _OF_THE_TRACE):
             return tape.failure or Untraced(error)
-    return tape.failure or Recording(tape.steps, tape.conditions, outputs, error)
+    return tape.failure or Recording(
+        tape.steps, tape.conditions, outputs, error, tape.watched, tape.lookup, tape.has_singles
+    )
 
 
 def _result(function: Callable[..., Any], call: Call, x: Array, places: Array, tape: Tape) -> Any:
@@ -78,6 +80,6 @@ def _output(number: Any, tape: Tape) -> Operand:
 def _described(error: BaseException) -> str:
     frames = traceback.walk_tb(error.__traceback__)
     places = [line_of(frame.f_code.co_filename, line) for frame, line in frames if is_users(frame)]
-    text = clipped(str(error).partition("\n")[0], 100).rstrip(".")
+    text = clipped(str(error).partition("\n")[0], 200).rstrip(".")
     what = f"with recording numbers it raises {type(error).__name__}{': ' * bool(text)}{text}"
     return placed(what, places[-1] if places else "")

@@ -150,12 +150,20 @@ class _Normal(_Function):
         "ppf": "v + w*norminv(u)",
     }
 
+    def __init__(self, distribution: Any, *frozen: Any) -> None:
+        super().__init__(distribution)
+        self._frozen = frozen
+
+    def __call__(self, loc: Any = 0, scale: Any = 1) -> "_Normal":
+        return _Normal(self._function, loc, scale)
+
     def __getattr__(self, name: str) -> Any:
         method = getattr(self._function, name)
         if name not in self._RULES:
-            return method
+            return getattr(self._function(*self._frozen), name) if self._frozen else method
+        usual_loc, usual_scale = self._frozen or (0, 1)
 
-        def called(x: Any, loc: Any = 0, scale: Any = 1) -> Any:
+        def called(x: Any, loc: Any = usual_loc, scale: Any = usual_scale) -> Any:
             if not is_recording([x, loc, scale]):
                 return by_function(method, [x, loc, scale], {})
             return array_functions.by_rule(self._RULES[name], method, x, loc, scale)

@@ -8,12 +8,13 @@ from types import FrameType
 from typing import NoReturn
 
 from derivx import limits
-from derivx.functions.trace.libraries import is_users, line_of
+from derivx.functions.trace.libraries import catches_errors, is_users, line_of
 from derivx.functions.trace.record import Condition, Operand, Step, TooLarge, Untraced, placed
 
 _TOO_LARGE = f"it passes the limit of {limits.TRACED_OPERATIONS:,} operations"
 # Copying so many numbers takes about as long as recording one operation.
 _NUMBERS_AN_OPERATION = 50
+_START = f"{__package__}.run"  # the module that calls the code
 
 running: ContextVar["Tape | None"] = ContextVar("running", default=None)
 """Each thread has its own."""
@@ -32,6 +33,9 @@ class Tape:
         self.failure: Untraced | None = None
         """Why the run was stopped. It stays, even if the code catches `Stopped` and goes on."""
         self.is_over = False
+        self.watched: dict[int, str] = {}
+        self.lookup: str | None = None
+        self.has_singles = False
         self._outcomes: dict[tuple[object, ...], bool] = {}
         self._allowance: float = limits.TRACED_OPERATIONS
 
@@ -64,6 +68,13 @@ class Tape:
             self._outcomes[key] = outcome
         return self._outcomes[key]
 
+    def watch(self, index: int) -> None:
+        if index not in self.watched:
+            self.watched[index] = _place()
+
+    def look_up(self) -> None:
+        self.lookup = self.lookup or _place()
+
     def spend(self, operations: float) -> None:
         self._allowance -= operations
         if self._allowance < 0:
@@ -94,11 +105,21 @@ def stop(reason: str) -> NoReturn:
     raise TypeError(reason)
 
 
+def _users_frames() -> Iterator[FrameType]:
+    """Those of the traced code, the innermost first."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__") != _START:
+        if is_users(frame):
+            yield frame
+        frame = frame.f_back
+
+
 def _place() -> str:
     """The line of users' code that is running."""
-    frame: FrameType | None = sys._getframe(1)
-    while frame and frame.f_globals.get("__name__") != f"{__package__}.run":
-        if is_users(frame):
-            return line_of(frame.f_code.co_filename, frame.f_lineno)
-        frame = frame.f_back
-    return ""
+    frame = next(_users_frames(), None)
+    return line_of(frame.f_code.co_filename, frame.f_lineno) if frame else ""
+
+
+def is_in_a_try() -> bool:
+    """Whether the code might catch an error of the operation that is running."""
+    return any(catches_errors(frame.f_code) for frame in _users_frames())

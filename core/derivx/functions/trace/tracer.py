@@ -14,7 +14,7 @@ from derivx.functions.trace.holding import Beside, Calls, tolerance_loop
 from derivx.functions.trace.paths import Outcomes, Paths
 from derivx.functions.trace.record import Recording, Untraced
 from derivx.functions.trace.run import recording
-from derivx.graph.expr import Expr
+from derivx.graph.expr import ONE, ZERO, Expr, node, variable
 from derivx.isolation.deadline import OutOfTime
 from derivx.numbers.jittered import Jittered
 
@@ -25,14 +25,20 @@ PROOF_SECONDS = 10.0
 class Trace(NamedTuple):
     outputs: tuple[Expr, ...]
     conditions: tuple[Expr, ...]
-    """Each is 1 around the point. The outputs hold for as long as all of them are."""
+    """Away from the point, the outputs hold where each of these is 1."""
     operations: int
     branch: str | None
-    """The place of the first comparison, if there is one."""
+    """The place of the first branch, if there is one."""
     loop: str | None
     """The place of a loop that ends at a tolerance."""
+    has_singles: bool
     is_in_doubt: bool
     """Whether differences must confirm its derivative, which may not be the one that is meant."""
+
+
+def only_at(point: Mapping[str, Expr], names: Sequence[str]) -> tuple[Expr, ...]:
+    """The conditions of a trace that says nothing about other values of these names."""
+    return tuple(node("==", variable(name), point[name], ONE, ZERO) for name in names)
 
 
 class Tracer:
@@ -64,13 +70,7 @@ class Tracer:
         """The size of each number that moves, and 0 for the others."""
         moves = np.zeros(len(x))
         moves[self.places] = [name in self.moving for name in self.names]
-        return np.asarray(np.where(x == 0, typical_x, abs(x)) * moves)
-
-    def holds_around(self, trace: Trace, point: Mapping[str, Expr]) -> bool:
-        try:
-            return all(map(Outcomes(point, self.moving, self.seconds), trace.conditions))
-        except OutOfTime:
-            return False
+        return np.asarray(np.maximum(abs(x), typical_x) * moves)
 
     def unheld(self, x: Array, point: Mapping[str, Expr]) -> Trace:
         """`point` has the exact values of the inputs."""
@@ -80,11 +80,19 @@ class Tracer:
         except OutOfTime:
             raise Untraced("its comparisons are not proven within the timeout") from None
         first = paths.recordings[0]
-        branch = first.conditions[0].place if first.conditions else None
+        places = [condition.place for condition in first.conditions[:1]]
+        places += first.watched.values()
+        conditions = paths.conditions
+        if first.lookup is not None:
+            places.append(first.lookup)
+            conditions += only_at(point, self.names)
+        branch = places[0] if places else None
         operations = len(first.steps) - len(self.names)
         loop = tolerance_loop(first.conditions)
         is_in_doubt = loop is not None or paths.may_be_narrow
-        return Trace(paths.outputs, paths.conditions, operations, branch, loop, is_in_doubt)
+        return Trace(
+            paths.outputs, conditions, operations, branch, loop, first.has_singles, is_in_doubt
+        )
 
     def _recording(self, x: Array, forced: Sequence[bool]) -> Recording:
         try:

@@ -53,14 +53,11 @@ class Answers:
         self.texts.setdefault(column, {}).update(zip(rows, texts, strict=True))
 
     def take(self, found: "Answers", rows: Array) -> None:
-        """The answers of some rows, in place of any that they have."""
+        """The answers of some rows, which have none yet."""
         self.numbers[rows] = found.numbers
         self.statuses[rows] = found.statuses
         self.is_unanswered[rows] = found.is_unanswered
         self.warnings += found.warnings
-        for texts in self.texts.values():
-            for row in texts.keys() & rows.tolist():
-                del texts[row]
         for column, texts in found.texts.items():
             self.write(column, rows[list(texts)].tolist(), list(texts.values()))
 

@@ -8,7 +8,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from derivx.errors import InputError
-from derivx.exact.values import to_double
 from derivx.functions.sources import Python
 from derivx.functions.target import Array, CodeFailure
 from derivx.functions.trace.record import TooLarge, Untraced
@@ -20,7 +19,7 @@ from derivx.problem.binder import Problem
 from derivx.problem.values import Coordinate
 from derivx.study.plan import need_for_a_graph
 from derivx.study.tracing import at_its_point, require_no_graph
-from derivx.tables.compute.answers import STATUSES, Answers
+from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.inputs import Inputs
 from derivx.tables.compute.stages import TOLERANCE
@@ -32,8 +31,6 @@ from derivx.tables.workers import Chunk
 _MOST_PATHS = 256
 # Tracing ends once so many more rows have refused a trace than have given one.
 _MOST_FAILURES = 8
-# In a row with one of these, the graph has no value. Code may have one, by catching an error.
-_WITHOUT_A_VALUE = [STATUSES.index(name) for name in ("outside", "pole", "hole", "undefined")]
 
 
 class RowsOfAFormula(Protocol):
@@ -63,8 +60,6 @@ class TracedRows:
         """The one that was used last comes last. The next rows are likely to take it too."""
         self._failures = 0
         self._first_failure: Untraced | None = None
-        self._constants = {name: to_double(value) for name, value in problem.constants.items()}
-        self._target = problem.source.target(problem.free, self._constants, problem.style)
         plain = problem._replace(source=problem.source.untraced())
         self._estimates = None if need_for_a_graph(problem) else CodeRows(plain, quiet)
         self._quiet = quiet
@@ -123,7 +118,8 @@ class TracedRows:
             rows = np.flatnonzero(is_open & is_left)
             rows = rows[self._take_the_path(path, inputs, rows) | (rows == first)]
             if len(rows):
-                is_left[self._answered(path, block, rows, answers, first)] = False
+                self._answer(path, block, rows, answers)
+                is_left[rows] = False
                 self._paths.remove(path)
                 self._paths.append(path)
 
@@ -189,21 +185,13 @@ class TracedRows:
             holds[:] = False
         return holds
 
-    def _answered(
-        self, path: _Path, block: Block, rows: Array, answers: Answers, first: int | None
-    ) -> Array:
-        """Fill in the rows, and give those that need no trace of their own. `first` has had one."""
+    def _answer(self, path: _Path, block: Block, rows: Array, answers: Answers) -> None:
         found = path.rows(block if len(rows) == block.count else SomeRows(block, rows))
         if self._estimates and not self._quiet:
             entries = found.numbers[:, len(self.layout.outputs) :]
             bound = TOLERANCE * np.fmax.reduce(abs(entries), axis=1, keepdims=True)
             found.numbers = np.hstack([found.numbers, bound])
-        is_final = np.ones(len(rows), bool)
-        if len(doubtful := np.flatnonzero(np.isin(found.statuses, _WITHOUT_A_VALUE))):
-            points = np.stack([block.values[name][rows[doubtful]] for name in self.problem.free], 1)
-            is_final[doubtful] = ~np.isfinite(self._target(points)).all(axis=1)
         answers.take(found, rows)
-        return np.asarray(rows[is_final | (rows == first)])
 
     def _without_a_trace(self, block: Block, rows: Array, answers: Answers) -> None:
         if not len(rows):
