@@ -122,3 +122,8 @@ def test_a_part_that_two_branches_share_counts_for_either(x, y):
     weight = ((x > 0) + 3 * (y > 0)) * np.exp(x + 2 * y)
     slopes = gradient(formula, "xy", Formulas())
     assert [at(slopes[name], x=x, y=y) for name in "xy"] == pytest.approx([weight, 2 * weight])
+
+
+def test_deeply_nested_corners_are_each_searched_once():
+    nested = "max(" * 60 + "x" + "".join(f", {k}*x)" for k in range(2, 62))
+    assert len(borders([graph(nested)])) >= 60

@@ -61,9 +61,15 @@ def _of_power(power: Expr) -> Border | None:
 def borders(roots: Iterable[Expr]) -> list[Border]:
     """Every border in some formulas, the innermost first. Some may never be reached."""
     found: dict[Border, None] = {}
-    for expr in in_order(roots):
-        if border := own_border(expr):
-            found[border] = None
-        elif breaks_as_defined(expr):
-            found |= dict.fromkeys(borders([definition(expr)]))
+    seen: set[Expr] = set()
+
+    def search(roots: Iterable[Expr]) -> None:
+        for expr in in_order(roots, without=seen):
+            seen.add(expr)
+            if border := own_border(expr):
+                found[border] = None
+            elif breaks_as_defined(expr):
+                search([definition(expr)])
+
+    search(roots)
     return list(found)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -230,15 +230,15 @@ def choose(condition: Expr, chosen: Expr, otherwise: Expr) -> Expr:
     return node("!=", condition, ZERO, chosen, otherwise)
 
 
-def in_order(roots: Iterable[Expr]) -> list[Expr]:
-    """Every node under the roots, once, each after its arguments."""
+def in_order(roots: Iterable[Expr], without: Container[Expr] = ()) -> list[Expr]:
+    """Every node under the roots, once, each after its arguments. It stops at those `without`."""
     done: dict[Expr, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         expr, ready = stack.pop()
         if ready:
             done[expr] = None
-        elif expr not in done:
+        elif expr not in done and expr not in without:
             stack.append((expr, True))
             stack.extend((arg, False) for arg in reversed(expr.args))
     return list(done)
