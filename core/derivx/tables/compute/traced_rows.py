@@ -41,7 +41,7 @@ class RowsOfAFormula(Protocol):
 
 
 class _Path(NamedTuple):
-    conditions: tuple[Expr, ...]
+    conditions: list[Expr]
     rows: RowsOfAFormula
 
 
@@ -152,7 +152,9 @@ class TracedRows:
         self._failures = max(self._failures - 1, 0)
         self.notes |= dict.fromkeys(traced.source.notes)
         assert traced.formula
-        path = _Path(traced.formula.conditions, self._rows_for(traced))
+        # One that no column enters holds in every row.
+        varying = [c for c in traced.formula.conditions if not c.names.isdisjoint(block.values)]
+        path = _Path(varying, self._rows_for(traced))
         self._paths.append(path)
         return path
 
