@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import optimize, sparse
+from scipy import optimize, sparse, special
 
 from derivx import assert_derivative, check_derivative
 from gradients import CASES, mutants
@@ -132,6 +132,27 @@ def test_a_lone_stationary_point(options):
 def test_a_slope_far_below_f_is_held_to_its_own_digits():
     assert traced(np.expm1, lambda x: -np.exp(x), at=-80.0).verdict == "wrong"
     assert "could hide" in traced(np.expm1, lambda x: 0.0, at=-80.0).message
+
+
+def test_saturated_units():
+    def sigmoid(z):
+        return 1 / (1 + np.exp(-np.clip(z, -30, 30)))
+
+    assert traced(lambda z: sigmoid(z).sum(), lambda z: sigmoid(z) * sigmoid(-z), at=[1, -600, 2])
+
+    def share(x):
+        return (1 + special.erf(x / 2**0.5)) / 2
+
+    def slope(x):
+        return share(x) + x * np.exp(-x * x / 2) / (2 * np.pi) ** 0.5
+
+    assert traced(lambda x: x @ share(x), slope, at=[18, -25, 40], rtol=1e-5)
+
+
+def test_an_allowance_for_float32_is_named():
+    outcome = traced(lambda w: np.sum(SINGLES @ w) + 1e-8 * w @ w, lambda w: X.sum(axis=0), at=W)
+    assert outcome.digits < 10
+    assert "float32" in outcome.notes[0]
 
 
 def test_one_slip_among_thousands_of_entries_is_named():

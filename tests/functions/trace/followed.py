@@ -44,6 +44,12 @@ OF_A_NUMBER = {
     "np.linspace(0, x, 5).prod(where=np.arange(5) > 2, initial=1)": "0.75*x*x",
     "np.full(3, x).sum() + (np.ones(2)*x)[1]**2": "3*x + x*x",
     "stats.norm(1, x).cdf(2) + stats.norm(1, 2).mean()*x": "ncdf(2, 1, x) + x",
+    "special.logsumexp([x, 1.0, -np.inf]) + special.logsumexp([x, 0.3], b=[2, 3])": (
+        "log(exp(x) + e) + log(2*exp(x) + 3*exp(mpf('0.3')))"
+    ),
+    "np.linalg.norm([0.1, x]) * np.sum([0.1, 0.2, x]) * math.hypot(0.1, 0.7, x)": (
+        "hypot(mpf('0.1'), x) * (x + mpf('0.3')) * sqrt(0.5 + x*x)"
+    ),
     "np.vectorize(lambda t: math.exp(t))([x, 2*x]).sum()": "exp(x) + exp(2*x)",
 }
 OF_AN_ARRAY = {

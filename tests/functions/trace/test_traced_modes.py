@@ -41,6 +41,20 @@ def nearest(x): return round(x)*x
 def listed(x): return {1: 10.0}.get(x, x*x)
 def tested(x): return np.log(np.exp(x)) if np.isfinite(np.exp(x)) else 2*x
 
+def whole(x): return 2*x if x.is_integer() else x
+def dropping(x): return max(x, 5*np.log(x))
+
+def shares(x):
+    from scipy.special import softmax
+    return softmax([-1000*x, -1500.0])[0]
+
+def raising(x):
+    try:
+        with np.errstate(all="raise"):
+            return np.log(x)
+    except FloatingPointError:
+        return 3*x
+
 def guarded(x):
     try:
         math.sqrt(x), math.exp(x)
@@ -203,6 +217,8 @@ def test_a_row_where_the_code_catches_an_error_gets_its_own_trace(python):
         ("toward_0", {-1: None, 2.5: 2, -100.5: -100, 0: 0, 1: None, 0.5: 0, 7.5: 7}),
         ("nearest", {0.5: None, 0.25: 0, 3.25: 3, -3.25: -3}),
         ("listed", {3: 6, 1: None, 2: 4}),
+        ("whole", {1.5: 1, 2: None, 3: None, 3.5: 1}),
+        ("raising", {2: 0.5, -1: 3}),
         ("tested", {700: 1, 720: 2}),
         ("guarded", {1: 2, -2: -1, 3: 6, 800: -1}),
     ],
@@ -212,6 +228,15 @@ def test_a_trace_serves_no_row_where_the_code_goes_another_way(python, function,
     found = [float(row["df_dx"]) if row["status"] == "ok" else None for row in rows]
     assert found == pytest.approx(list(slopes.values()), abs=1e-9)
     assert "no one formula" in python(function).err
+
+
+@pytest.mark.parametrize(
+    ("function", "rows", "slopes"),
+    [("dropping", "2\n-1\n", [2.5, 1]), ("shares", "0\n1.5\n", [0, -250])],
+)
+def test_a_trace_without_a_branch_holds_far_from_its_row(python, function, rows, slopes):
+    found = python(f"{function} --points - -q", stdin=rows).out.split()
+    assert [*map(float, found)] == pytest.approx(slopes)
 
 
 def test_rows_without_a_trace_get_estimates(python):

@@ -40,7 +40,10 @@ def confirmation(estimates: Sequence[SlopeEstimate], options: Options) -> Confir
     is_small = worst_case <= np.where(steepest > 0, steepest, units) / 10**wanted
     if has_tolerance(options):
         is_within = np.array([_is_within_tolerance(estimate) for estimate in estimates])
-        confirms = is_within | (is_small & ~has_digits)
+        # Against a trace, the claim's own rounding may cost a tiny entry its digits.
+        is_certain = np.array([[estimate.is_certain] for estimate in estimates])
+        is_slight = is_certain & (worst_case <= (options.rtol or 0) * steepest)
+        confirms = is_within | (is_small & ~has_digits) | is_slight
         has_digits = is_within & np.array([_is_clearly_not_0(each) for each in estimates])
     else:
         confirms = has_digits | is_small

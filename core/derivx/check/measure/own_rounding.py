@@ -25,10 +25,10 @@ _IN_SINGLES = 2.0**29 * THRESHOLDS.code_roundings / MARGIN
 
 
 def plain_rounding(claim: Claim, point: BasePoint, slopes: Array) -> Array:
-    """What needs no measuring: the last digits, and a slope cut off to 0 that f cannot show."""
+    """What needs no measuring: the last digits, and a slight slope that one side cuts off to 0."""
     claimed, unseen = point.claimed.matrix, 10.0**-THRESHOLDS.most_digits
     of_f = np.minimum(THRESHOLDS.code_roundings * EPSILON * abs(point.value), unseen)
-    cut_off = (claimed == 0) * of_f[:, None] / point.units
+    cut_off = (claimed == 0) * of_f[:, None] / point.units + (slopes == 0) * unseen
     return np.asarray(claim.rounding(claimed) + unseen * abs(slopes) + cut_off)
 
 
@@ -40,10 +40,9 @@ def own_rounding(
     An error is only as large as its gap needs, so that the digits that agree are counted.
     """
     gap = np.nan_to_num(abs(point.claimed.matrix - slopes), posinf=0)
-    has_singles = of_f.has_singles or claim.precision.epsilon > EPSILON
-    allowed = plain_rounding(claim, point, slopes) + of_chain_rule * (
-        _IN_SINGLES if has_singles else 1
-    )
+    allowed = plain_rounding(claim, point, slopes) + of_chain_rule
+    if (gap > allowed).any() and (of_f.has_singles or claim.precision.epsilon > EPSILON):
+        allowed += _in_singles(claim, of_chain_rule)
     is_certain = True
     if (gap > allowed).any() and not point.claimed.proven:
         try:
@@ -77,12 +76,17 @@ def _of_the_claim(claim: Claim, point: BasePoint, of_chain_rule: Array, seconds:
         raise Untraced("a real call of it gives another value than its trace")
     found = np.nan_to_num(found)
     if trace.has_singles:
-        found = _IN_SINGLES * (found + of_chain_rule)
+        found = _in_singles(claim, found + of_chain_rule)
     # What the forward pass stored is a constant of this trace, which then fails nearby.
     [moved] = claim.at([ProbePoint(x + move)]) if bounds.contain(x + move) else [None]
     if moved is None or np.isnan(_by_value(joined(moved.matrix), values[1], rounding[1])).any():
         found = found + _of_stored_numbers(claim, point)
     return found
+
+
+def _in_singles(claim: Claim, rounding: Array) -> Array:
+    claim.setting.note("the code has numbers in float32, so the claim is held only to their digits")
+    return _IN_SINGLES * rounding
 
 
 def _of_stored_numbers(claim: Claim, point: BasePoint) -> Array:

@@ -118,7 +118,7 @@ def _nan_to_num(given: Any, *_: Any, **__: Any) -> Any:
 
 
 def _reduced(ufunc: np.ufunc, given: Any, axis: Any = None, **options: Any) -> Any:
-    return ufunc.reduce(as_array(given), axis, **options)
+    return ufunc.reduce(exactly(given), axis, **options)
 
 
 implements("numpy.sum")(partial(_reduced, np.add))
@@ -153,10 +153,11 @@ def _dot(left: Any, right: Any) -> Any:
 
 
 @implements("scipy.logsumexp")
-def _logsumexp(given: Any, axis: Any = None, b: Any = 1, keepdims: bool = False) -> Any:
-    shift = values(given).max(axis, keepdims=True)  # a constant, which cancels exactly
-    total = np.log(_reduced(np.add, b * np.exp(as_array(given) - shift), axis, keepdims=True))
-    return total + shift if keepdims else objects(total + shift).squeeze(axis)[()]
+def _logsumexp(given: Any, axis: Any = None, b: Any = None, keepdims: bool = False) -> Any:
+    total = _reduced(np.logaddexp, given, axis, keepdims=True)
+    if b is not None:
+        total = total + np.log(_reduced(np.add, b * np.exp(given - total), axis, keepdims=True))
+    return total if keepdims else objects(total).squeeze(axis)[()]
 
 
 @implements("scipy.log_softmax")

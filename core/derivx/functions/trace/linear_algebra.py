@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from derivx.functions.trace.array_functions import exactly
-from derivx.functions.trace.arrays import as_array, implements, objects, values
+from derivx.functions.trace.arrays import implements, objects, values
 from derivx.functions.trace.tape import spend, stop
 
 # Up to this size a determinant is written out, so that it has no pivot and holds everywhere.
@@ -14,7 +14,7 @@ _WRITTEN_OUT = 3
 
 @implements("numpy.norm", "scipy.norm")
 def _norm(given: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    array = as_array(given)
+    array = exactly(given)
     is_of_vectors = isinstance(axis, int) or (axis is None and array.ndim == 1)
     if ord in (None, "fro") or (ord == 2 and is_of_vectors):
         return np.sqrt((array**2).sum(axis, keepdims=keepdims))

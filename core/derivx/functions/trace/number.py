@@ -75,9 +75,14 @@ def computed(meaning: str, kernel: Kernel, *numbers: Any) -> Any:
     if _is_infinite(operands):
         return _beside_infinity(meaning, numbers, value, tape)
     index = tape.add((meaning, *operands))
-    if type(value) is float and meaning not in _NEVER_RAISE and is_in_a_try():
+    if meaning not in _NEVER_RAISE and _may_raise(value) and is_in_a_try():
         tape.watch(index)
     return RecordingNumber(value, index, tape)
+
+
+def _may_raise(value: float) -> bool:
+    """Whether an operation that gave such a value raises an error where it has none."""
+    return type(value) is float or "raise" in np.geterr().values()
 
 
 def as_recording(number: Any, tape: Tape) -> Any:
@@ -105,7 +110,7 @@ def _is_outside(meaning: str, numbers: Sequence[Any], error: Exception, tape: Ta
 
 def _beside_infinity(meaning: str, numbers: Sequence[Any], value: float, tape: Tape) -> Any:
     """The graph has no infinity, so only a result that does without it will do."""
-    if meaning in ("min", "max") and math.isfinite(value):
+    if meaning in ("min", "max", "logaddexp") and math.isfinite(value):
         return next(number for number in numbers if type(number) is RecordingNumber)
     is_constant = meaning in ("+", "-", "min", "max") or (meaning == "/" and value == 0)
     if not (is_constant or math.isnan(value)):
@@ -244,7 +249,7 @@ class RecordingNumber:
         return whole if digits is None else float(whole / scale)
 
     def is_integer(self) -> bool:
-        return bool(self == round(self.value))
+        return bool(self == math.floor(self))
 
     # Ways out.
 

@@ -111,7 +111,7 @@ def _log(x: Any, base: Any = None) -> Any:
 def _hypot(*sides: Any) -> Any:
     if len(sides) == 2:
         return computed("hypot", math.hypot, *sides)
-    return computed("sqrt", math.sqrt, _total(side**2 for side in sides))
+    return computed("sqrt", math.sqrt, _total(side**2 for side in array_functions.exactly(sides)))
 
 
 def _total(terms: Iterable[Any]) -> Any:
@@ -127,7 +127,7 @@ _MATH: dict[str, Kernel] = {
     "log": _log,
     "hypot": _hypot,
     "isclose": _isclose,
-    "fsum": _total,
+    "fsum": lambda terms: _total(array_functions.exactly(terms)),
     "dist": lambda p, q: _hypot(*(a - b for a, b in zip(p, q, strict=True))),
     "sumprod": lambda p, q: _total(a * b for a, b in zip(p, q, strict=True)),
     "ldexp": lambda x, exponent: x * 2.0**exponent,

@@ -53,7 +53,7 @@ class Answers:
         self.texts.setdefault(column, {}).update(zip(rows, texts, strict=True))
 
     def take(self, found: "Answers", rows: Array) -> None:
-        """The answers of some rows, which have none yet."""
+        """The answers of some rows, in place of any numbers that they have."""
         self.numbers[rows] = found.numbers
         self.statuses[rows] = found.statuses
         self.is_unanswered[rows] = found.is_unanswered

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from derivx.errors import InputError
+from derivx.exact.values import to_double
 from derivx.functions.sources import Python
 from derivx.functions.target import Array, CodeFailure
 from derivx.functions.trace.record import TooLarge, Untraced
@@ -19,7 +20,7 @@ from derivx.problem.binder import Problem
 from derivx.problem.values import Coordinate
 from derivx.study.plan import need_for_a_graph
 from derivx.study.tracing import at_its_point, require_no_graph
-from derivx.tables.compute.answers import Answers
+from derivx.tables.compute.answers import STATUSES, Answers
 from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.inputs import Inputs
 from derivx.tables.compute.stages import TOLERANCE
@@ -60,6 +61,8 @@ class TracedRows:
         """The one that was used last comes last. The next rows are likely to take it too."""
         self._failures = 0
         self._first_failure: Untraced | None = None
+        constants = {name: to_double(value) for name, value in problem.constants.items()}
+        self._code = problem.source.target(problem.free, constants, problem.style)
         plain = problem._replace(source=problem.source.untraced())
         self._estimates = None if need_for_a_graph(problem) else CodeRows(plain, quiet)
         self._quiet = quiet
@@ -118,8 +121,7 @@ class TracedRows:
             rows = np.flatnonzero(is_open & is_left)
             rows = rows[self._take_the_path(path, inputs, rows) | (rows == first)]
             if len(rows):
-                self._answer(path, block, rows, answers)
-                is_left[rows] = False
+                is_left[self._answered(path, block, rows, answers)] = False
                 self._paths.remove(path)
                 self._paths.append(path)
 
@@ -187,13 +189,22 @@ class TracedRows:
             holds[:] = False
         return holds
 
-    def _answer(self, path: _Path, block: Block, rows: Array, answers: Answers) -> None:
+    def _answered(self, path: _Path, block: Block, rows: Array, answers: Answers) -> Array:
+        """Fill in the rows. Gives all but those that are outside only by the trace.
+
+        Code may drop a NaN, as max(x, log(x)) does, where the graph has no value.
+        """
         found = path.rows(block if len(rows) == block.count else SomeRows(block, rows))
         if self._estimates and not self._quiet:
             entries = found.numbers[:, len(self.layout.outputs) :]
             bound = TOLERANCE * np.fmax.reduce(abs(entries), axis=1, keepdims=True)
             found.numbers = np.hstack([found.numbers, bound])
         answers.take(found, rows)
+        is_final = found.statuses != STATUSES.index("outside")
+        if len(outside := rows[~is_final]):
+            points = np.stack([block.values[name][outside] for name in self.problem.free], axis=1)
+            is_final[~is_final] = ~np.isfinite(self._code(points)).all(axis=1)
+        return np.asarray(rows[is_final])
 
     def _without_a_trace(self, block: Block, rows: Array, answers: Answers) -> None:
         if not len(rows):
