@@ -242,7 +242,7 @@ def test_a_trace_without_a_branch_holds_far_from_its_row(python, function, rows,
 def test_rows_without_a_trace_get_estimates(python):
     ran = python("half --points -", stdin="x\n3\n1\nq\n-1\n0.5\n")
     rows = rows_of(ran)
-    assert [row["status"] for row in rows] == ["ok", "ok", "bad-input", "outside", "ok"]
+    assert [row["status"] for row in rows] == ["ok", "ok", "bad-input", "undecided", "ok"]
     slopes = [float(row["df_dx"] or math.nan) for row in rows]
     assert slopes == pytest.approx([1, 1, math.nan, math.nan, 2], nan_ok=True)
     assert "some rows are not traced" in ran.err

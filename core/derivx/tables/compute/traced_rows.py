@@ -204,6 +204,8 @@ class TracedRows:
         if len(outside := rows[~is_final]):
             points = np.stack([block.values[name][outside] for name in self.problem.free], axis=1)
             is_final[~is_final] = ~np.isfinite(self._code(points)).all(axis=1)
+            if self._code.failure:  # an error of the code is no verdict, as at a single point
+                answers.mark(outside, "undecided", is_answered=False)
         return np.asarray(rows[is_final])
 
     def _without_a_trace(self, block: Block, rows: Array, answers: Answers) -> None:
