@@ -1,12 +1,13 @@
 """Cases that run through the command.
 
 id, args    a name, and the command's arguments; `files` and `stdin` are its input
-numbers     what it must print, to 1e-12; with `then_at`, its formulas' values at that point
+numbers     what it must print, to 1e-12 or `within`; with `then_at`, its formulas' values at that point
+says        words that it must print
 exit        its exit code (0)
 status      the status of its JSON
 refusal     it must be refused, with one of these words
-or          what else is honest: "refused", "warned", "undecided", "no derivative", "answered"
-            or "wrong"
+or          what else is honest: "refused", "warned", "undecided", "no derivative", "answered",
+            "wrong" or "inconclusive"
 """
 
 from decimal import Decimal
@@ -34,16 +35,23 @@ def require(case, cli, folder):
     honest = {"refused": ran.code == 2, "warned": "warning" in said, "no derivative": ran.code == 3}
     honest["undecided"] = ran.code == 3 and "undecided" in said
     honest |= {"answered": ran.code == 0, "wrong": ran.code == 1}
+    honest["inconclusive"] = ran.code == 3 and "inconclusive" in ran.out
+    assert all(word in ran.out.lower() + said for word in case.get("says", ())), ran
     if "refusal" in case:
         assert ran.code == 2 and any(word in said for word in case["refusal"]), ran
     elif any(honest[way] for way in case.get("or", ())):
-        assert ran.out if ran.code < 2 and not honest["warned"] else ran.err
+        assert (
+            ran.out
+            if (ran.code < 2 or honest["inconclusive"]) and not honest["warned"]
+            else ran.err
+        )
     elif "status" in case:
         assert ran.json["status"] == case["status"]
     else:
         assert ran.code == case.get("exit", 0) and "numbers" in case, ran
         for found, wanted in zip(_printed(case, ran.out), case["numbers"], strict=True):
+            within = Decimal(case.get("within", "1e-12"))
             assert (
                 found == wanted
-                or abs(Decimal(found) - Decimal(wanted)) <= abs(Decimal(wanted)) / 10**12
+                or abs(Decimal(found) - Decimal(wanted)) <= abs(Decimal(wanted)) * within
             )

@@ -25,10 +25,10 @@ _IN_SINGLES = 2.0**29 * THRESHOLDS.code_roundings / MARGIN
 
 
 def plain_rounding(claim: Claim, point: BasePoint, slopes: Array) -> Array:
-    """What needs no measuring: the last digits, and a slight slope that one side cuts off to 0."""
+    """What needs no measuring: the last digits, and a slope cut off to 0 that f cannot show."""
     claimed, unseen = point.claimed.matrix, 10.0**-THRESHOLDS.most_digits
     of_f = np.minimum(THRESHOLDS.code_roundings * EPSILON * abs(point.value), unseen)
-    cut_off = (claimed == 0) * of_f[:, None] / point.units + (slopes == 0) * unseen
+    cut_off = (claimed == 0) * of_f[:, None] / point.units
     return np.asarray(claim.rounding(claimed) + unseen * abs(slopes) + cut_off)
 
 
@@ -40,7 +40,9 @@ def own_rounding(
     An error is only as large as its gap needs, so that the digits that agree are counted.
     """
     gap = np.nan_to_num(abs(point.claimed.matrix - slopes), posinf=0)
-    allowed = plain_rounding(claim, point, slopes) + of_chain_rule
+    # f may be clipped where the claim goes on with a slight slope, as a sigmoid often is.
+    by_clipping = (slopes == 0) * 10.0**-THRESHOLDS.most_digits
+    allowed = plain_rounding(claim, point, slopes) + of_chain_rule + by_clipping
     if (gap > allowed).any() and (of_f.has_singles or claim.precision.epsilon > EPSILON):
         allowed += _in_singles(claim, of_chain_rule)
     is_certain = True
