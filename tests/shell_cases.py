@@ -1,7 +1,7 @@
 """Cases that run through the command.
 
 id, args    a name, and the command's arguments; `files` and `stdin` are its input
-numbers     what it must print, to 1e-12 or `within`; with `then_at`, its formulas' values at that point
+numbers     what it must print, to 1e-12 or `within`; with `then_at`, its formulas' values there
 says        words that it must print
 exit        its exit code (0)
 status      the status of its JSON
