@@ -22,9 +22,8 @@ _OTHERS_FIXED = "\n(other names held fixed)"
 
 
 def heading(problem: Problem) -> str:
-    formula = problem.formula
-    text = show_formula(formula, style_of(formula)) if formula else ""
-    text = problem.source.text if problem.source.is_code else text
+    formula = None if problem.source.is_code else problem.formula
+    text = show_formula(formula, style_of(formula)) if formula else problem.source.text
     at = ", ".join(f"{name} = {given.text}" for name, given in problem.point.items())
     return clipped(text, 70) + (f"   at {clipped(at, 40)}" if at else "")
 

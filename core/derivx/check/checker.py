@@ -1,8 +1,7 @@
 """One check, from its request to its verdict."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,13 @@ from derivx.check.setup.function import CheckedFunction, OnProgress
 from derivx.check.setup.probes import Probes
 from derivx.check.setup.request import setting_of
 from derivx.check.setup.setting import ProbePoint, Setting
-from derivx.functions.source import Ability, Source
+from derivx.functions.source import Source
 from derivx.functions.sources import PythonFunction
 from derivx.functions.target import Array
 from derivx.functions.trace.record import Untraced
 from derivx.isolation.deadline import OutOfTime
 from derivx.lazy import lazy
+from derivx.problem.binder import may_trace
 from derivx.problem.doubts import refuse_if_strict
 
 
@@ -52,8 +52,7 @@ def check(
 
 def _by_the_best_way(setting: Setting, is_product: bool, progress: OnProgress) -> Outcome:
     """Against a trace, if the function has one."""
-    options = setting.options
-    if options.trace and Ability.TRACE in setting.function.abilities and options.noise is None:
+    if may_trace(setting.function, setting.options) and setting.options.noise is None:
         traced = copy(setting)
         traced.is_traced = True
         try:
@@ -110,8 +109,14 @@ class _Checker:
     def _measure_formula(self, probes: list[ProbePoint]) -> None:
         if self.probes.go_around:
             probes = probes + self.probes.around(probes[0])
-        points = self._points_at(probes, is_last=True)
-        self._add_proven(points, partial(proven_estimates, self.setting, self.claim))
+        for point in self._points_at(probes, is_last=True):
+            try:
+                estimates = proven_estimates(self.setting, self.claim, point)
+            except OutOfTime:
+                if any(map(self.judge.is_wrong, self.found.columns())):
+                    return  # the other points could not make it right
+                raise
+            self._add(point, estimates)
 
     def _measure_trace(self, probes: list[ProbePoint]) -> None:
         from derivx.check.measure.traced import TracedSlopes, first_with_a_value
@@ -126,26 +131,18 @@ class _Checker:
             around = self.probes.around(probes[0], radius)
             nearby = self._points_at(around, is_last=True, earlier=points)
         if points := points + nearby:
-            found = slopes.at(self.claim, points, optional=len(nearby))
-            self._add_proven(list(found), found.__getitem__)
+            for point, estimates in slopes.at(self.claim, points, optional=len(nearby)).items():
+                self._add(point, estimates)
 
-    def _add_proven(
-        self, points: list[BasePoint], prove: Callable[[BasePoint], list[SlopeEstimate] | str]
-    ) -> None:
-        for point in points:
-            try:
-                estimates = prove(point)
-            except OutOfTime:
-                if any(map(self.judge.is_wrong, self.found.columns())):
-                    return  # the other points could not make it right
-                raise
-            if isinstance(estimates, str):
-                self.found.skipped[point.probe] = estimates
-            else:
-                self.found.points.append(point)
-                for estimate in estimates:
-                    self.found.add(estimate)
-            self.progress(self.function.calls)
+    def _add(self, point: BasePoint, estimates: list[SlopeEstimate] | str) -> None:
+        """Text is the reason why the point is skipped."""
+        if isinstance(estimates, str):
+            self.found.skipped[point.probe] = estimates
+        else:
+            self.found.points.append(point)
+            for estimate in estimates:
+                self.found.add(estimate)
+        self.progress(self.function.calls)
 
     def _measure_code(self, probes: list[ProbePoint]) -> None:
         smooth_radius = self._add_and_calibrate(probes, is_last=not self.probes.go_around)

@@ -10,7 +10,7 @@ from derivx.errors import InputError, clipped
 from derivx.functions import frameworks
 from derivx.functions.host import Host
 from derivx.functions.loading import described, load, signature_of
-from derivx.functions.packing import Packing
+from derivx.functions.packing import Packing, is_sparse
 from derivx.functions.target import Array, Target, watching_underflow
 
 T = TypeVar("T")
@@ -83,7 +83,7 @@ class _Outside(Exception):
 def _plain(result: Any, is_real: bool) -> Any:
     """A copy, as the function may use its buffer again."""
     if is_operator(result):
-        return result.copy() if hasattr(result, "toarray") else result
+        return result.copy() if is_sparse(result) else result
     if isinstance(result, Mapping) and result:
         return {key: _plain(item, is_real) for key, item in result.items() if item is not None}
     if isinstance(result, list | tuple) and not all(isinstance(item, float) for item in result):
@@ -110,12 +110,12 @@ def _numbers(result: Any, is_real: bool) -> Array:
 
 def is_operator(value: Any) -> bool:
     """A sparse matrix, or a linear operator."""
-    return hasattr(value, "toarray") or hasattr(value, "matvec")
+    return is_sparse(value) or hasattr(value, "matvec")
 
 
 def joined(result: Any) -> Array:
     """One array. Parts of unlike shapes are laid end to end."""
-    if hasattr(result, "toarray"):
+    if is_sparse(result):
         return np.asarray(result.toarray())
     if hasattr(result, "matvec"):  # one vector at a time, which is all that many of them take
         return np.array([np.ravel(result.matvec(unit)) for unit in np.eye(result.shape[1])]).T

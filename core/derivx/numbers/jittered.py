@@ -12,7 +12,6 @@ import numpy as np
 from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import Expr
 from derivx.graph.walk import Steps
-from derivx.isolation.deadline import Deadline
 from derivx.numbers.doubles import EPSILON, Doubles
 
 _COPIES = 3
@@ -26,9 +25,9 @@ _SMALLEST = 1e-300  # below it, doubles lose digits to underflow
 class Jittered(Doubles):
     """The first axis of a value holds the plain result and then the copies; the second, points."""
 
-    def __init__(self, values: Mapping[str, Any], deadline: Deadline | None = None) -> None:
+    def __init__(self, values: Mapping[str, Any]) -> None:
         """Each name has an array, with a number for each point."""
-        super().__init__(values, deadline)
+        super().__init__(values)
         self._shape = (1 + _COPIES, len(next(iter(values.values()))))
         # A few units of the last place, since less would often be rounded away.
         factors = 1 + 2 * EPSILON * np.random.default_rng(0).normal(size=(_FACTORS, 1 + _COPIES, 1))

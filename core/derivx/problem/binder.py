@@ -90,6 +90,10 @@ def time_limit_for(source: Source, options: Options) -> Iterator[None]:
         raise InputError(cause, "Give a longer --timeout.") from None
 
 
+def may_trace(source: Source, options: Options) -> bool:
+    return options.trace and Ability.TRACE in source.abilities
+
+
 class Binder:
     def __init__(self, source: Source, options: Options, claim: Source | None = None) -> None:
         self.source = source
@@ -112,7 +116,7 @@ class Binder:
 
     @property
     def may_trace(self) -> bool:
-        return self.options.trace and Ability.TRACE in self.source.abilities
+        return may_trace(self.source, self.options)
 
     def at_a_point(self) -> Problem:
         """--at gives every name its value. Without it, a formula stays symbolic."""

@@ -7,7 +7,7 @@ from derivx.functions.source import Ability
 from derivx.lazy import lazy
 from derivx.numeric import methods
 from derivx.numeric.methods import ESTIMATOR, EXACT, Method
-from derivx.problem.binder import Problem
+from derivx.problem.binder import Problem, may_trace
 from derivx.problem.conflicts import idle_options, modes_of, refuse_conflicts
 from derivx.problem.modes import Mode, Output
 
@@ -30,7 +30,7 @@ def need_for_a_graph(problem: Problem) -> str:
 def is_to_be_traced(problem: Problem) -> bool:
     """Not so if the request is plainly for differences, whose calls of the code it may count."""
     options = problem.options
-    if not (options.trace and Ability.TRACE in problem.source.abilities):
+    if not may_trace(problem.source, options):
         return False
     has_rows = options.points is not None or options.range is not None
     if need_for_a_graph(problem) or not (has_rows or problem.point):

@@ -70,8 +70,7 @@ class Estimator:
     def calibrate(self, point: BasePoint) -> SlopeEstimate:
         """Try every step along a random direction, to learn the step, the noise and the radius."""
         direction = self.random_direction(point)
-        # The windows give first derivatives, also where the claim is of a higher order.
-        stepped = direction._replace(move=point.scale) if direction.move is None else direction
+        stepped = _of_first_order(direction)
         count = THRESHOLDS.fast_steps if self.options.fast else THRESHOLDS.most_steps
         changes = self._stepper.changes(stepped, 0, count)
         claimed, _ = direction.claimed()
@@ -85,8 +84,7 @@ class Estimator:
 
     def calibration_at(self, point: BasePoint) -> Calibration:
         """The same from the shape of f alone, with no estimate to hold against the claim."""
-        direction = self.random_direction(point)
-        stepped = direction._replace(move=point.scale) if direction.move is None else direction
+        stepped = _of_first_order(self.random_direction(point))
         changes = self._stepper.changes(stepped, 0, THRESHOLDS.most_steps)
         no_noise = np.zeros_like(point.value)
         windows = self._stepper.slopes(stepped, changes, no_noise)
@@ -215,6 +213,11 @@ class Estimator:
             can_compare = np.isfinite(claimed) & (direction.column is not None)
             error = np.where(can_compare, error, np.inf)
         return SlopeEstimate(direction, slope, error, claimed, term, self.options, is_thorough)
+
+
+def _of_first_order(direction: Direction) -> Direction:
+    """The windows give first derivatives, also where the claim is of a higher order."""
+    return direction._replace(move=direction.point.scale) if direction.move is None else direction
 
 
 def _magnitude(point: BasePoint) -> Array:

@@ -21,6 +21,7 @@ from derivx.functions.trace.arrays import (
 )
 from derivx.functions.trace.number import Kernel, as_recording, computed
 from derivx.functions.trace.tape import running, spend, stop
+from derivx.notation.read.names import SHORTHANDS
 
 # What a call of a kernel that is written in Python costs, in operations.
 _PYTHON_KERNEL = 10
@@ -249,4 +250,4 @@ def _lambertw(z: Any, k: int = 0, tol: float = 0) -> Any:
 
 @implements("scipy.factorial")
 def _factorial(n: Any) -> Any:
-    return _special("factorial", "gamma(u + 1)", n)
+    return _special("factorial", SHORTHANDS["factorial"], n)

@@ -68,9 +68,8 @@ class RecordingArray(np.ndarray[Any, Any]):
     def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
         if np.dtype(dtype) == _FLOAT:
             return self.copy()
-        return lifted(
-            objects(self).astype(dtype)
-        )  # to whole numbers on conditions; else a number escapes
+        # To whole numbers on conditions. To anything else, a number escapes.
+        return lifted(objects(self).astype(dtype))
 
     mean, var, std, round, dot = map(_by_numpy, ("mean", "var", "std", "round", "dot"))
 

@@ -9,7 +9,6 @@ from functools import lru_cache
 from derivx.catalogue import FUNCTIONS
 from derivx.errors import InputError
 from derivx.functions.trace.record import CONSTANT, INPUT, Operand, Recording, Step, Untraced
-from derivx.functions.trace.rules import LETTERS
 from derivx.graph.expr import (
     ARITHMETIC,
     COMPARISONS,
@@ -25,6 +24,7 @@ from derivx.graph.expr import (
     variable,
 )
 from derivx.graph.rules import template
+from derivx.notation.read.builders import RULE_LETTERS
 
 # A longer sum is built as a balanced tree. Each node holds the set of its variables, so a chain
 # over n of them would take memory like n*n.
@@ -90,7 +90,7 @@ class PathGraph:
             return args[0]
         if meaning in ARITHMETIC or meaning == "**" or meaning in FUNCTIONS:
             return _checked(meaning, *args)
-        return substitute(template(meaning), dict(zip(LETTERS, args, strict=False)), _checked)
+        return substitute(template(meaning), dict(zip(RULE_LETTERS, args, strict=False)), _checked)
 
     def _sum(self, step: Step) -> Expr:
         terms = [(step[0], self._of(step[2]))]

@@ -5,9 +5,9 @@ several results has one for each.
 """
 
 from derivx.catalogue import FUNCTIONS
+from derivx.notation.read.names import SHORTHANDS
 
 Meaning = str | tuple[str, ...]
-LETTERS = "uvwz"
 _TRUNCATED = "(floor(u) if u >= 0 else ceil(u))"
 
 
@@ -27,17 +27,12 @@ MEANINGS: dict[str, Meaning] = {
     **_all("abs", "absolute fabs"),
     **_all("max", "maximum fmax"),
     **_all("min", "minimum fmin"),
-    **_all("u*pi/180", "radians deg2rad"),
-    **_all("u*180/pi", "degrees rad2deg"),
+    **{name: SHORTHANDS[name] for name in ("radians", "deg2rad", "degrees", "rad2deg")},
+    **{name: SHORTHANDS[name] for name in ("square", "reciprocal", "exp2", "exp10", "logit")},
     **_same("sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh"),
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")},
     **_same("exp expm1 log log1p log2 log10 sqrt cbrt hypot logaddexp sign floor ceil"),
-    "square": "u**2",
-    "reciprocal": "1/u",
-    "exp2": "2**u",
-    "exp10": "10**u",
     "logaddexp2": "log2(2**u + 2**v)",
-    "clip": "min(max(u, v), w)",
     "copysign": "abs(u) if v >= 0 else -abs(u)",
     "heaviside": "1 if u > 0 else 0 if u < 0 else v",
     "trunc": _TRUNCATED,
@@ -72,7 +67,6 @@ MEANINGS: dict[str, Meaning] = {
     "ndtri": "norminv",
     "expit": "logistic",
     "log_expit": "-softplus(-u)",
-    "logit": "log(u/(1 - u))",
     "exprel": "1 if u == 0 else expm1(u)/u",
     "xlogy": "0 if u == 0 else u*log(v)",
     "xlog1py": "0 if u == 0 else u*log1p(v)",

@@ -1,6 +1,5 @@
 """One run of a function on recording numbers."""
 
-import math
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -73,8 +72,7 @@ def _numbers(result: Any) -> Iterator[Any]:
 def _output(number: Any, tape: Tape) -> Operand:
     if not isinstance(number, REALS):
         tape.stop(f"it returns a {type(number).__name__}")
-    found = operand(number, tape)
-    return math.nan if isinstance(found, float) and not math.isfinite(found) else found
+    return operand(number, tape)
 
 
 def _described(error: BaseException) -> str:

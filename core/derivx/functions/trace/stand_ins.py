@@ -14,6 +14,7 @@ from derivx.functions.trace.arrays import RecordingArray, by_function, by_ufunc,
 from derivx.functions.trace.libraries import WITH_STAND_INS, package_of
 from derivx.functions.trace.number import REALS, Kernel, computed, finiteness
 from derivx.functions.trace.rules import ABOUT_FINITENESS, MEANINGS
+from derivx.notation.read.names import NORMAL_CDF, NORMAL_PDF, NORMAL_QUANTILE
 
 
 def stand_in(given: Any) -> Any:
@@ -142,12 +143,12 @@ class _Normal(_Function):
     """The one distribution that the catalogue has."""
 
     _RULES = {  # noqa: RUF012 - never changed
-        "cdf": "normcdf((u - v)/w)",
+        "cdf": NORMAL_CDF,
         "sf": "normcdf((v - u)/w)",
-        "pdf": "normpdf((u - v)/w)/w",
-        "logcdf": "log(normcdf((u - v)/w))",
+        "pdf": NORMAL_PDF,
+        "logcdf": f"log({NORMAL_CDF})",
         "logpdf": "-((u - v)/w)**2/2 - log(w) - log(2*pi)/2",
-        "ppf": "v + w*norminv(u)",
+        "ppf": NORMAL_QUANTILE,
     }
 
     def __init__(self, distribution: Any, *frozen: Any) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from derivx.errors import InputError
 from derivx.functions.target import CodeFailure
-from derivx.numeric.methods import ESTIMATOR, asked
+from derivx.numeric.methods import ESTIMATOR, Method, asked
 from derivx.problem.binder import Problem
 from derivx.problem.values import Coordinate
 from derivx.study.study import Study
@@ -21,11 +21,26 @@ _FAR_OFF = "{} with the status ok may have fewer than four right digits; see the
 _LONGEST_TRIAL = 1_000_000
 
 
+def at_most_one_method(problem: Problem) -> tuple[Method, ...]:
+    chosen = asked(problem.options, problem.source.abilities)
+    if len(chosen) > 1:
+        raise InputError("a table of points for code takes one method", "Pick one.")
+    return chosen
+
+
+def uneven_rows(problem: Problem) -> InputError:
+    cause = f"{problem.source.text} gives more values in some rows than in others"
+    return InputError(cause, "Give the same number at every point.")
+
+
+def at_a_row(problem: Problem, block: Block, row: int) -> Problem:
+    point = {name: Coordinate("", value) for name, value in block.point(row).items()}
+    return problem._replace(point={**point, **problem.point})
+
+
 class CodeRows:
     def __init__(self, problem: Problem, quiet: bool) -> None:
-        chosen = asked(problem.options, problem.source.abilities) or (ESTIMATOR,)
-        if len(chosen) > 1:
-            raise InputError("a table of points for code takes one method", "Pick one.")
+        chosen = at_most_one_method(problem) or (ESTIMATOR,)
         self.problem = problem._replace(options=replace(problem.options, method=(chosen[0].name,)))
         self.layout = problem.layout()
         self._with_estimate = not quiet
@@ -40,8 +55,7 @@ class CodeRows:
         """None if the point is beyond doubles. Raises CodeFailure if the code fails there."""
         if not all(np.isfinite(values[row]) for values in block.values.values()):
             return None
-        point = {name: Coordinate("", value) for name, value in block.point(row).items()}
-        study = Study(self.problem._replace(point={**point, **self.problem.point}))
+        study = Study(at_a_row(self.problem, block, row))
         _ = study.at_point
         return study
 
@@ -82,8 +96,7 @@ class CodeRows:
 
     def _write(self, study: Study, row: int, answers: Answers) -> None:
         if study.layout != self.layout:
-            cause = f"{self.problem.source.text} gives more values in some rows than in others"
-            raise InputError(cause, "Give the same number at every point.")
+            raise uneven_rows(self.problem)
         best = study.best_finite
         numbers = [value.double if value else np.nan for value in study.values] + best.derivative
         if self._with_estimate:

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from derivx.errors import InputError
 from derivx.exact.values import to_double
 from derivx.functions.sources import Python
 from derivx.functions.target import Array, CodeFailure
@@ -15,13 +14,11 @@ from derivx.functions.trace.record import TooLarge, Untraced
 from derivx.graph.expr import Expr
 from derivx.graph.layout import Layout
 from derivx.isolation.deadline import OutOfTime
-from derivx.numeric.methods import asked
 from derivx.problem.binder import Problem
-from derivx.problem.values import Coordinate
 from derivx.study.plan import need_for_a_graph
 from derivx.study.tracing import at_its_point, require_no_graph
 from derivx.tables.compute.answers import STATUSES, Answers
-from derivx.tables.compute.code_rows import CodeRows
+from derivx.tables.compute.code_rows import CodeRows, at_a_row, at_most_one_method, uneven_rows
 from derivx.tables.compute.inputs import Inputs
 from derivx.tables.compute.stages import TOLERANCE
 from derivx.tables.read.block import Block
@@ -139,10 +136,8 @@ class TracedRows:
         return answers
 
     def _new_path(self, block: Block, row: int) -> _Path | None:
-        point = {name: Coordinate("", value) for name, value in block.point(row).items()}
-        problem = self.problem._replace(point={**point, **self.problem.point})
         try:
-            traced = at_its_point(problem).problem
+            traced = at_its_point(at_a_row(self.problem, block, row)).problem
         except CodeFailure:
             return None
         except Untraced as why:
@@ -162,14 +157,12 @@ class TracedRows:
 
     def _rows_for(self, traced: Problem) -> RowsOfAFormula:
         problem = traced._replace(point=self.problem.point)
-        if len(asked(problem.options, problem.source.abilities)) > 1:
-            raise InputError("a table of points for code takes one method", "Pick one.")
+        at_most_one_method(problem)
         rows, layout = self._rows_of(problem), problem.layout()
         if not self._has_shape:
             self._set_shape(layout, rows.headings)
         elif layout != self.layout:
-            cause = f"{problem.source.text} gives more values in some rows than in others"
-            raise InputError(cause, "Give the same number at every point.")
+            raise uneven_rows(problem)
         return rows
 
     def _take_the_path(self, path: _Path, inputs: Inputs, rows: Array) -> Array:
