@@ -216,20 +216,11 @@ class Study:
         """What --explain shows."""
         if not self.options.explain:
             return []
-        sections: list[Section] = []
-        is_by_rules = EXACT in self.asked or self.methods == (EXACT,)
-        if self.formula and (is_by_rules or not self.problem.point):
-            from derivx.symbolic.working.by_rules import by_rules
+        from derivx.study.working import working
 
-            sections += by_rules(self.formula, self.layout, self.options.timeout)
-        for line in self.shown_lines:
-            from derivx.study.method_working import by_method
-
+        if lines := self.shown_lines:
             self.target.deadline = None  # the same work was done in time
-            sections += by_method(
-                self._comparison.task(line.method), line, self.layout, self.formula
-            )
-        return sections
+        return working(self.plan, self.layout, lines, lambda method: self._comparison.task(method))
 
     @property
     def shown_lines(self) -> Sequence[Line]:
