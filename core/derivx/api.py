@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from derivx.errors import InputError
 from derivx.functions.sources import is_sympy, source_of
+from derivx.graph.inner import all_worked_out
 from derivx.isolation.deadline import OutOfTime
 from derivx.problem.binder import Binder, time_limit_for
 from derivx.problem.doubts import refuse_if_strict
@@ -80,12 +81,15 @@ def lambdify(formula: Any, order: int = 0, **options: Any) -> "Lambdified":
     if (source := source_of(formula)).is_code:
         raise InputError("lambdify needs a formula", "Give text or a SymPy expression.")
     problem = Binder(source, read).at_a_point()
-    formula = problem.formula
-    assert formula
+    assert problem.formula
+    formula = all_worked_out(problem.formula)
+    if formula.functions:
+        cause = f"unknown function {formula.functions[0]}"
+        raise InputError(cause, "lambdify needs its formula: define it, as in f(u) = ...")
     refuse_if_strict(read, problem.warnings)
     for warning in problem.warnings:
         warnings.warn(warning, stacklevel=2)
-    if order == 0 and not read.partial:
+    if order == 0 and not read.partial and not problem.curve:
         if formula.unknowns:
             raise InputError("an equation has no formula for its root", "Give order=1 or more.")
         return lambdified(formula.outputs, problem.names, None)

@@ -38,11 +38,11 @@ SKIPPED_LINES = Allowance(2_000_000, 10)
 FILLED_CELLS = Allowance(10_000_000, 20)
 
 
-def require_within(name: str, value: int, limit: int) -> int:
-    if not hasattr(value, "__index__") or not 1 <= value <= limit:
+def require_within(name: str, value: int, limit: int, least: int = 1) -> int:
+    if not hasattr(value, "__index__") or not least <= value <= limit:
         raise InputError(
-            f"{name} {value!r} is outside the limit of 1 to {limit:,}",
-            f"Give a whole number from 1 to {limit}.",
+            f"{name} {value!r} is outside the limit of {least} to {limit:,}",
+            f"Give a whole number from {least} to {limit}.",
         )
     return int(value)
 

@@ -61,7 +61,7 @@ GROUPS = {
     "Other derivatives": (
         Flag("--partial", "X,Y,Y", "One mixed partial derivative; repeatable.", kind=Texts),
         Flag("--taylor", "N", "The Taylor polynomial of degree N.", kind=int),
-        Flag("--of", "NAMES", "The unknowns that equations define.", kind=Texts),
+        Flag("--of", "NAMES", "The unknowns that equations define.", _BOTH, Texts),
         Flag("--side", "left|right", "A one-sided derivative.", words=["left", "right"]),
     ),
     "Uncertainty, also written as --at x=5+/-0.1": (

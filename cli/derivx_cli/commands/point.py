@@ -7,6 +7,7 @@ from derivx.problem.binder import Problem
 from derivx.problem.modes import Output
 from derivx.study.answer import SymbolicAnswer
 from derivx.study.study import NoNumber, Study
+from derivx.symbolic.record import Taylor
 from derivx_cli import streams
 from derivx_cli.formats import TERMINAL, Format
 from derivx_cli.formats.shared.alone import alone, hidden_error
@@ -47,5 +48,6 @@ def _say_what_a_page_would(study: Study) -> None:
     if study.message:
         streams.note(streams.wrapped(study.message))
     streams.remark(study.problem.notes)
-    if isinstance(study.answer, SymbolicAnswer):
+    if isinstance(study.answer, SymbolicAnswer | Taylor):
         streams.remark(list(study.answer.notes))
+    streams.remark([f"filled, its polynomial is {each.text}" for each in study.taylor.filled])

@@ -60,7 +60,8 @@ class _RowsAsText:
         pipeline = self._pipeline
         if not self._quiet:
             return self._form.writer.rows(_titles(pipeline)[0])
-        has_values = pipeline.problem.uncertainties  # the answer is then each value with its own
+        # The answer may be the values themselves, or each with its uncertainty.
+        has_values = pipeline.problem.uncertainties or not pipeline.problem.options.order
         return QuietRows(first=0 if has_values else len(pipeline.rows.layout.outputs))
 
     def __call__(self, block: Block, answers: Answers) -> bytes:
@@ -101,5 +102,6 @@ def _warnings(pipeline: Pipeline, quiet: bool) -> list[str]:
     if pipeline.unanswered:
         hint = "without -q, the status column says why" if quiet else "see the status column"
         share = f"{pipeline.unanswered:,} of {pipeline.count:,} rows"
-        warnings.append(f"no derivative in {share}; {hint}.")
+        wanted = "derivative" if pipeline.problem.options.order else "value"
+        warnings.append(f"no {wanted} in {share}; {hint}.")
     return warnings

@@ -109,7 +109,7 @@ class _Checker:
     def _measure_formula(self, probes: list[ProbePoint]) -> None:
         if self.probes.go_around:
             probes = probes + self.probes.around(probes[0])
-        for point in self._points_at(probes, is_last=True):
+        for point in self._points_at(self.setting.on_the_curve(probes), is_last=True):
             try:
                 estimates = proven_estimates(self.setting, self.claim, point)
             except OutOfTime:

@@ -10,6 +10,7 @@ from derivx.code.lowering import Lacking, Lowering, is_leaf, operations
 from derivx.errors import InputError, listed
 from derivx.graph.expr import Expr, in_order
 from derivx.graph.formula import Formula
+from derivx.graph.inner import all_worked_out
 from derivx.graph.layout import Layout
 from derivx.graph.partials import by_each_mode
 from derivx.graph.rules import template
@@ -76,7 +77,7 @@ def _formula(problem: Problem) -> Formula:
     if problem.formula.unknowns:
         mend = "Write it as F = 0 and ask for the code of F: at a root, dy/dx is -(dF/dx)/(dF/dy)."
         raise InputError("an equation has no formula for its root, so it has no code", mend)
-    return problem.formula
+    return all_worked_out(problem.formula)
 
 
 def _refusal(

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from derivx.exact.derivatives import Exact, worst
 from derivx.exact.germs import Germs
-from derivx.graph.expr import ZERO, Expr, node, simplified, substitute, variable
+from derivx.graph.expr import ZERO, Differentiation, Expr, node, simplified, substitute, variable
 from derivx.graph.forward import Formulas, partial
 from derivx.graph.layout import Layout
 from derivx.graph.partials import Partials
@@ -148,6 +148,9 @@ class _SampleGerms(Germs):
         if exponent.names:
             raise _OnlyHere
         return super()._constant_power(base, exponent)
+
+    def _inner_derivative(self, asked: Differentiation, zero: Expr) -> Steps[Expansion]:
+        raise _OnlyHere
 
     def _require_slopes(self, call: Expr, system: Any) -> None:
         raise _OnlyHere

@@ -12,7 +12,7 @@ from derivx.exact import digits as figures
 from derivx.exact.attempts import Prover
 from derivx.exact.digits import Proven
 from derivx.exact.directions import Directions, Mix, are_separate, mixed, polarised
-from derivx.exact.values import exact_value
+from derivx.exact.values import exact_value, undefined_part
 from derivx.exact.verdict import SIDES, Slope
 from derivx.graph.expr import Expr
 from derivx.graph.layout import Column, Layout
@@ -113,7 +113,8 @@ class Exact(Generic[Number]):
             row: dict[Column, Finding[Number]] = {}
             for column in self.layout.columns:
                 row[column] = row.get(column[::-1]) or self.entry(output, column)
-            if not self.layout.chosen and all(entry.status == "ok" for entry in row.values()):
+            is_whole = self.layout.order and not self.layout.chosen
+            if is_whole and all(entry.status == "ok" for entry in row.values()):
                 flaw = self._guarded(self._across, output)
                 if flaw.status != "ok":  # each side's partial derivatives still hold
                     keeps = bool(self.side) and not self.layout.is_hessian
@@ -159,6 +160,8 @@ class Exact(Generic[Number]):
         return self._evaluator.is_clear(expr)
 
     def _entry(self, output: Expr, column: Column) -> Finding[Number]:
+        if not column:
+            return self._of_order_zero(output)
         names = self.layout.variables(column)
         is_mixed = names[0] != names[-1]
         if not self.is_clear(output):
@@ -172,6 +175,20 @@ class Exact(Generic[Number]):
         if is_mixed and names[-1] not in self._slope(output, names[0]).names:
             return Finding(number=self._evaluator.zero)  # most entries of a large Hessian
         return Finding(number=self._evaluator.derivative(output, names))
+
+    def _of_order_zero(self, output: Expr) -> Finding[Number]:
+        if self.is_clear(output):
+            return Finding(number=self._evaluator.derivative(output, ()))
+        from derivx.exact.inner import NoSlope  # a smooth point does not need it
+
+        try:
+            value = exact_value(output, self.point, self.constants)
+        except NoSlope as failure:
+            return Finding(failure.status, order=0, reason=failure.reason)
+        except Undefined:
+            part = brief(undefined_part(output, self.point, self.constants))
+            return Finding("undefined", order=0, reason=f"{part} is undefined at the point")
+        return Finding(number=self._evaluator.constant(value))
 
     def _slope(self, output: Expr, name: str) -> Expr:
         if (output, name) not in self._slopes:

@@ -10,7 +10,17 @@ from math import factorial
 
 from derivx.catalogue import FUNCTIONS
 from derivx.catalogue.entry import Entry, Local
-from derivx.graph.expr import COMPARISONS, ONE, PI, Expr, node, number, substitute, variable
+from derivx.graph.expr import (
+    COMPARISONS,
+    ONE,
+    PI,
+    Differentiation,
+    Expr,
+    node,
+    number,
+    substitute,
+    variable,
+)
 from derivx.graph.forward import Formulas, derivatives
 from derivx.graph.rules import applied, definition, slopes
 from derivx.graph.walk import Steps, Unclear, Undefined, Walker, each
@@ -20,6 +30,7 @@ from derivx.numbers.exponents import Irrational, exact
 from derivx.numbers.waves import Phase, has_waves, is_wave, wave
 
 _LONGEST_PRODUCT = 64
+_SPARE_DEPTH = 6  # for the terms that cancel in a difference quotient
 _LOG, _LOG_LOG = Scale(logs=1), Scale(loglogs=1)
 _ASIDE = number(Fraction(1, 1009))
 
@@ -113,10 +124,27 @@ class Germs(Walker[Expansion]):
             return constant(expr)
         if op in COMPARISONS:
             return (yield from self._where(expr))
+        if isinstance(expr.args[0], Differentiation):
+            return (yield from self._inner_derivative(expr.args[0], expr.args[1]))
         args: list[Expansion] = yield from each(expr.args)
         if op in FUNCTIONS:
             return (yield from self._function(expr, args))
         return (yield from self._arithmetic(expr, args))
+
+    def _inner_derivative(self, asked: Differentiation, zero: Expr) -> Steps[Expansion]:
+        """On a break of its body. One that is followed along the break is not settled."""
+        from derivx.exact.inner import slope_on_a_break
+
+        if (values := asked.values(zero)) is None:
+            raise Unclear
+        point = {}
+        for name, given in values.items():
+            value = yield given
+            if value.error or value.rough or any(scale != UNIT for scale, _ in value.terms):
+                raise Unclear
+            point[name] = value.terms[0][1] if value.terms else number(0)
+        series = Expansions(self.constants, self.series.depth + _SPARE_DEPTH)
+        return constant(slope_on_a_break(asked, lambda way: Germs(point, way, series), series))
 
     def _arithmetic(self, expr: Expr, args: list[Expansion]) -> Steps[Expansion]:
         match expr.op:

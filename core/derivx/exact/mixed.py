@@ -11,6 +11,7 @@ from contextlib import suppress
 from derivx.exact.values import exact_value
 from derivx.exact.verdict import judge
 from derivx.graph.expr import Expr, in_order, substitute, variable
+from derivx.graph.inner import inner_derivatives
 from derivx.graph.walk import Failure
 from derivx.numbers.balls import Balls
 from derivx.numbers.constants import Constants
@@ -24,6 +25,8 @@ def only_rough_variable(
     output: Expr, names: Sequence[str], point: Mapping[str, Expr], constants: Constants
 ) -> str | None:
     """One of the names, if the output is a smooth function of the rest and of continuous parts."""
+    if inner_derivatives([output]):  # on its break, one has no formula to differentiate
+        return None
     for name in dict.fromkeys(names):
         with suppress(Failure):
             if _is_smooth_but_for(name, output, set(names) - {name}, point, constants):

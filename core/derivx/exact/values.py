@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from derivx import limits
 from derivx.errors import InputError
-from derivx.graph.expr import ZERO, Expr
-from derivx.graph.walk import Failure, Unclear
+from derivx.graph.expr import COMPARISONS, ZERO, Expr
+from derivx.graph.walk import Failure, Unclear, Undefined
 from derivx.isolation.deadline import Deadline, OutOfTime
 from derivx.notation.write.printer import brief
 from derivx.numbers.constants import Constants
@@ -23,6 +23,21 @@ def exact_value(expr: Expr, point: Mapping[str, Expr], constants: Constants) -> 
     if germ.error or any(has_waves(coefficient) for _, coefficient in germ.terms):
         raise Unclear
     return germ.terms[0][1] if germ.terms else ZERO
+
+
+def undefined_part(expr: Expr, point: Mapping[str, Expr], constants: Constants) -> Expr:
+    """The innermost part that leaves the formula without a value at the point."""
+
+    def is_undefined(part: Expr) -> bool:
+        try:
+            exact_value(part, point, constants)
+        except Failure as failure:
+            return isinstance(failure, Undefined)
+        return False
+
+    while expr.op not in COMPARISONS and (part := next(filter(is_undefined, expr.args), None)):
+        expr = part
+    return expr
 
 
 def to_double(value: Expr) -> float:

@@ -72,6 +72,17 @@ class Signature(NamedTuple):
         return "vector" if "[" in names[0] else "scalar"
 
 
+class Context(NamedTuple):
+    """What the options say, as far as that bears on how a text is read."""
+
+    declared: frozenset[str]
+    """The names that have values."""
+    notation: str
+    of: tuple[str, ...]
+    wrt: tuple[str, ...]
+    timeout: float
+
+
 class Source:
     """A formula, a Python function or a program. Ask it what it can do, not what it is."""
 
@@ -88,16 +99,9 @@ class Source:
     formula: Formula | None = None
     """The graph, once a source that has one has been read."""
 
-    def read(
-        self,
-        declared: Collection[str],
-        notation: str,
-        other: "Source | None",
-        of: Sequence[str],
-        timeout: float,
-    ) -> "Source":
-        """The source, in the light of the names that have values, and of a check's other side."""
-        if of:
+    def read(self, context: Context, other: "Source | None") -> "Source":
+        """The source, in the light of the options, and of a check's other side."""
+        if context.of:
             raise InputError("--of needs an equation, given as a formula", "Leave it out for code.")
         return self
 

@@ -1,14 +1,14 @@
 """The kinds of source. Each loads NumPy only when it is asked for values."""
 
 import sys
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from derivx.errors import InputError, clipped
 from derivx.functions.host import Host
-from derivx.functions.source import Ability, Signature, Source
+from derivx.functions.source import Ability, Context, Signature, Source
 from derivx.graph.formula import Formula
 from derivx.lazy import lazy
 from derivx.notation.read.equations import with_unknowns
@@ -33,15 +33,8 @@ class FormulaSource(Source):
     def text(self) -> str:  # type: ignore[override]
         return show_formula(self.formula)
 
-    def read(
-        self,
-        declared: Collection[str],
-        notation: str,
-        other: Source | None,
-        of: Sequence[str],
-        timeout: float,
-    ) -> Source:
-        return FormulaSource(with_unknowns(self.formula, of))
+    def read(self, context: Context, other: Source | None) -> Source:
+        return FormulaSource(with_unknowns(self.formula, context.of))
 
     def labels(self, outputs: int) -> tuple[str, ...]:
         return self.formula.labels
@@ -60,21 +53,15 @@ class FormulaText(Source):
 
     def __init__(self, text: str) -> None:
         self.text = self.typed = text
-        self._readings: dict[frozenset[str], Source] = {}
+        self._readings: dict[Context, Source] = {}
 
-    def read(
-        self,
-        declared: Collection[str],
-        notation: str,
-        other: Source | None,
-        of: Sequence[str],
-        timeout: float,
-    ) -> Source:
-        names = frozenset(declared)
-        if names not in self._readings:
-            formula = parse(self.text, names, notation, other.typed if other else "", of, timeout)
-            self._readings[names] = FormulaSource(with_unknowns(formula, of))
-        return self._readings[names]
+    def read(self, context: Context, other: Source | None) -> Source:
+        if context not in self._readings:
+            declared, notation, of, wrt, timeout = context
+            beside = other.typed if other else ""
+            formula = parse(self.text, declared, notation, beside, of, timeout, wrt)
+            self._readings[context] = FormulaSource(with_unknowns(formula, of))
+        return self._readings[context]
 
 
 class SympyExpression(Source):
@@ -87,20 +74,13 @@ class SympyExpression(Source):
         self._given = given
         self._formula: Formula | None = None
 
-    def read(
-        self,
-        declared: Collection[str],
-        notation: str,
-        other: Source | None,
-        of: Sequence[str],
-        timeout: float,
-    ) -> Source:
+    def read(self, context: Context, other: Source | None) -> Source:
         from derivx.notation.read.from_sympy import formula_from
 
         if self._formula is None:
-            with reading_time(timeout) as deadline:
+            with reading_time(context.timeout) as deadline:
                 self._formula = formula_from(self._given, deadline)
-        return FormulaSource(with_unknowns(self._formula, of))
+        return FormulaSource(with_unknowns(self._formula, context.of))
 
 
 class Python(Source):

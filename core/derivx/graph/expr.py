@@ -32,6 +32,8 @@ COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+UNKNOWN = "?"
+"""Before the name of an unknown function, with its primes, it makes an operation: ?f or ?f'."""
 # Fractions longer than this stay unevaluated: 9**9**9 must not be multiplied out.
 RATIONAL_BITS = 20_000
 _NUMBER = re.compile(r"([0-9._]*?)(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?(?:_(?:[a-z]\w*|4|8))?")
@@ -102,6 +104,57 @@ class Enclosed(Expr):
     def __init__(self, ball: Callable[[], Any]) -> None:
         super().__init__("enclosed", (), None)
         self.ball = ball
+
+
+class Differentiation(Expr):
+    """The number 0, as the mark of a derivative inside a formula. `graph/inner.py` explains it."""
+
+    __slots__ = ("body", "by", "order", "title", "variable")
+
+    def __init__(self, body: Expr, by: Expr, variable: str, order: int, title: str) -> None:
+        """`by` is the variable itself, or a formula in it. `title` is the f of f'(x), or ""."""
+        super().__init__("num", (), Fraction())
+        self.body = body
+        self.by = by
+        self.variable = variable
+        self.order = order
+        self.title = title
+
+    @property
+    def is_along_a_curve(self) -> bool:
+        return self.by.name != self.variable
+
+    @property
+    def inputs(self) -> list[str]:
+        return sorted(self.body.names | (self.by.names if self.is_along_a_curve else set()))
+
+    def values(self, zero: Expr) -> dict[str, Expr] | None:
+        """What stands for each of its inputs, from the product below its bar; if that is whole."""
+        found = {}
+        for name in reversed(self.inputs):
+            if zero.op != "*":
+                return None
+            zero, found[name] = zero.args
+        return found
+
+
+def differentiation(body: Expr, by: Expr, name: str, order: int, title: str) -> Differentiation:
+    key = ("differentiation", id(body), id(by), name, order, title)
+    found = _existing.setdefault(key, Differentiation(body, by, name, order, title))
+    assert isinstance(found, Differentiation)
+    return found
+
+
+def asked_in(expr: Expr) -> Differentiation | None:
+    """What the node stands for, if it is a derivative."""
+    if expr.op not in COMPARISONS or expr.args[3].op != "/":
+        return None
+    mark = expr.args[3].args[0]
+    return mark if isinstance(mark, Differentiation) else None
+
+
+def is_unknown_call(expr: Expr) -> bool:
+    return expr.op[0] == UNKNOWN
 
 
 def number(value: Fraction | int) -> Expr:
@@ -266,7 +319,12 @@ def substitute(
 
 
 Packed = tuple[list[tuple[Any, ...]], list[int]]
-_LEAVES: dict[str, Callable[..., Expr]] = {"num": number, "var": variable, "enclosed": Enclosed}
+_LEAVES: dict[str, Callable[..., Expr]] = {
+    "num": number,
+    "var": variable,
+    "enclosed": Enclosed,
+    "differentiation": differentiation,
+}
 
 
 def packed(roots: Sequence[Expr]) -> Packed:
@@ -276,6 +334,8 @@ def packed(roots: Sequence[Expr]) -> Packed:
     def step(expr: Expr) -> tuple[Any, ...]:
         if isinstance(expr, Enclosed):
             return expr.op, expr.ball
+        if isinstance(expr, Differentiation):
+            return "differentiation", expr.body, expr.by, expr.variable, expr.order, expr.title
         if expr.op in _LEAVES:
             return expr.op, expr.name or expr.rational
         return expr.op, *(position[arg] for arg in expr.args)

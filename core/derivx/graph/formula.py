@@ -1,10 +1,19 @@
 """A whole formula: its outputs, and what its text called things."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from derivx.graph.expr import Expr
+
+
+class Label(NamedTuple):
+    """The name of a derivative, such as f''(x) or dy/dx."""
+
+    of: str
+    order: int
+    variables: tuple[str, ...] = ()
+    """One for each differentiation, or none if it does not say."""
 
 
 class Formula(NamedTuple):
@@ -36,6 +45,21 @@ class Formula(NamedTuple):
     unknowns: tuple[str, ...] = ()
     """The names that the equations define. The outputs are then Newton's steps toward them."""
 
+    has_derivatives: bool = False
+    """Whether the text says what to differentiate, as diff(u, x) and f'(x) do."""
+    is_differentiated_further: bool = False
+    """Whether the usual order is 1 all the same, as it is for SymPy's Derivative."""
+    uses_wrt: bool = False
+    """Whether it has an operator, such as grad, that takes its variables from --wrt."""
+    functions: tuple[str, ...] = ()
+    """The names of its unknown functions."""
+    as_typed: "Formula | None" = None
+    """What people are shown, where the outputs were made from it."""
+    stands_in: bool = False
+    """Whether polynomials stand in for its unknown functions. They do so at one point only."""
+    label: Label | None = None
+    """The f'(x) of a text that starts with f'(x) =, as a claim may."""
+
     conditions: tuple[Expr, ...] = ()
     """Of traced code that branches: the outputs hold only where each of these is 1."""
 
@@ -49,9 +73,18 @@ class Formula(NamedTuple):
         return tuple(title or name for title, name in zip(self.titles, spare, strict=True))
 
     @property
+    def symbolic(self) -> "Formula":
+        """With any unknown functions as they were typed."""
+        return self.as_typed if self.stands_in and self.as_typed else self
+
+    @property
     def natural_order(self) -> list[str]:
         """The names where no point orders them: as in a signature, else by the alphabet."""
-        return list(self.names) if self.signature else sorted(self.names, key=_alphabetical)
+        return list(self.names) if self.signature else in_default_order(self.names)
+
+
+def in_default_order(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=_alphabetical)
 
 
 def _alphabetical(name: str) -> str:

@@ -20,12 +20,12 @@ class Layout:
     outputs: tuple[str, ...]
     wrt: tuple[str, ...]
     order: int
-    """The highest, if `chosen` has several."""
+    """The highest, if `chosen` has several. At 0, the entries are the outputs themselves."""
     chosen: tuple[Column, ...] = ()
     """The only partial derivatives that are wanted."""
 
     def __post_init__(self) -> None:
-        limits.require_within("order", self.order, limits.ORDER)
+        limits.require_within("order", self.order, limits.ORDER, least=0)
         if self.order > 2 and len(self.wrt) > 1 and not self.chosen:
             cause = f"order {self.order} needs one variable, and there are {len(self.wrt)}"
             first, second = self.wrt[:2]
@@ -44,11 +44,16 @@ class Layout:
     def passes(self) -> int:
         """The runs over the formula that automatic differentiation needs."""
         count = len(self.wrt)
-        return count * (count + 1) // 2 if self.is_hessian else len(self.chosen) or count
+        return count * (count + 1) // 2 if self.is_hessian else self._width
+
+    @property
+    def _width(self) -> int:
+        """How many entries a row has."""
+        return len(self.chosen or self.wrt) if self.order else 1
 
     @property
     def is_scalar(self) -> bool:
-        return len(self.outputs) == len(self.chosen or self.wrt) == 1
+        return len(self.outputs) == self._width == 1
 
     @property
     def is_hessian(self) -> bool:
@@ -56,6 +61,8 @@ class Layout:
 
     @property
     def kind(self) -> str:
+        if not self.order:
+            return "value"
         if self.chosen:
             return "partial derivative" + "s" * (not self.is_scalar)
         if self.is_hessian:
@@ -67,9 +74,11 @@ class Layout:
     @property
     def is_joint(self) -> bool:
         """Whether the entries together make a claim, as a gradient does, that none makes alone."""
-        return len(self.wrt) > 1 and not self.chosen
+        return self._width > 1 and not self.chosen
 
     def _name(self, output: str, column: Column, bar: str, glue: str) -> str:
+        if not column:  # the output may be a derivative itself, as dy/dx along a curve is
+            return output.replace("/", bar)
         count = str(len(column)) if len(column) > 1 else ""
         names = [f"d{self.wrt[index]}" for index in column]
         below = names[0] + count if len(set(column)) == 1 else glue.join(names)
@@ -93,12 +102,14 @@ class Layout:
         return [f"{f}: {name}" if several else name for f in self.outputs for name in self.wrt]
 
     def rows(self, flat: Sequence[Any]) -> list[list[Any]]:
-        return _pieces(flat, len(self.chosen or self.wrt))
+        return _pieces(flat, self._width)
 
     def shaped(self, flat: Sequence[Any]) -> Any:
         """One entry, a list, a list of rows, or one matrix for each output."""
         if self.is_scalar:
             return flat[0]
+        if not self.order:
+            return list(flat)
         blocks = self.rows(flat)
         if self.is_hessian:
             blocks = _pieces(blocks, len(self.wrt))

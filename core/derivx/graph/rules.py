@@ -13,6 +13,7 @@ from derivx.graph.expr import (
     E,
     Expr,
     choose,
+    is_unknown_call,
     node,
     number,
     simplified,
@@ -79,12 +80,16 @@ def ball_extras(call: Expr) -> list[Expr]:
 
 
 def has_slopes(expr: Expr) -> bool:
-    return expr.op == "**" or (expr.op in FUNCTIONS and bool(FUNCTIONS[expr.op].slopes))
+    if expr.op in FUNCTIONS:
+        return bool(FUNCTIONS[expr.op].slopes)
+    return expr.op == "**" or is_unknown_call(expr)
 
 
 @lru_cache(maxsize=4096)
 def slopes(expr: Expr) -> list[tuple[Expr, Expr]]:
     """Each argument of a power or a call, with the derivative in it."""
+    if is_unknown_call(expr):
+        return [(expr.args[0], node(f"{expr.op}'", *expr.args))]
     if expr.op == "**":
         base, exponent = expr.args
         pairs = []

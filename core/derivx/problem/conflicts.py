@@ -30,6 +30,10 @@ _ONE_WORKING = (
     "Leave out --points, --range, --taylor and --code.",
 )
 _CODE_ALONE = "--code prints code alone", "Leave out the pictures, and any --format but json."
+_NO_SLOPE = (
+    "{} is for a derivative, and the answer here is a value: at order 0, or along a curve",
+    "Leave it out, or give a plain formula with --order 1.",
+)
 _NO_TAYLOR = (
     "a Taylor polynomial needs a formula or traced code, and a point",
     "Give both, as in: derivx 'exp(x)' --at 0 --taylor 3",
@@ -90,6 +94,21 @@ CONFLICTS = (
         "proven digits need a formula or traced code",
         "Leave out --digits.",
     ),
+    Conflict("method stencil side", (Mode.VALUE, Mode.FLOATS_ASKED), *_NO_SLOPE),
+    Conflict("side code plot plot_file", (Mode.VALUE,), *_NO_SLOPE),
+    Conflict("", (Mode.VALUE, Mode.USERS_CODE), "order 0 needs a formula", "Call the code itself."),
+    Conflict(
+        "code plot plot_file",
+        (Mode.STAND_INS,),
+        "{} needs a formula for each function",
+        "Define them, as in f(u) = ...",
+    ),
+    Conflict(
+        "digits side plot plot_file",
+        (Mode.CENTRE,),
+        "{} needs a Taylor polynomial of one formula, with a number for each name",
+        "Leave it out, or give those with --at.",
+    ),
     Conflict("stencil steps precision side", (Mode.COMMAND, Mode.SYMBOLIC), *_NO_POINT),
     Conflict("", (Mode.COMMAND, Mode.SYMBOLIC, Mode.FLOATS_ASKED), *_NO_POINT),
     Conflict(
@@ -135,6 +154,7 @@ def modes_of(options: Options, is_formula: bool) -> set[Mode]:
         Mode.TABLE: options.points is not None,
         Mode.FORMULA_ROWS: is_formula and has_rows and not has_code,
         Mode.DERIVATIVE: options.taylor is None or options.output is Output.FIELDS,
+        Mode.VALUE: not options.order and options.taylor is None,
         Mode.WORKING: options.explain,
         Mode.CODE: has_code,
         Mode.CODE_ALONE: has_code and options.is_command and not is_json,

@@ -31,6 +31,7 @@ def matched(
     if missing := [name for name in formula.names if name not in values]:
         require_used(formula, named)
         example = listed((f"{name}=1" for name in missing), most=4).replace(", ", ",")
+        example = f'"{example}"' if "'" in example else example
         mend = f"Give each name a value: --at {example}."
         if guessed := [name for name in missing if name in formula.unknowns]:
             mend += f" For {listed(guessed)}, a first guess is enough."
@@ -40,6 +41,8 @@ def matched(
             mend += " The imaginary unit cannot be used: derivx takes real functions only."
         elif any(len(name) == 2 and name.isalpha() for name in missing):
             mend += " If a name is a product, write it as in x*y."
+        if formula.functions and formula.warnings:  # a function without its rate is a factor
+            mend += f" Also, {formula.warnings[0]}"
         raise InputError(f"no value for {listed(missing)}", mend)
     return values
 

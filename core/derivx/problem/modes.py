@@ -38,6 +38,9 @@ class Mode(Enum):
 
     # What is shown.
     DERIVATIVE = "a derivative, and --taylor takes its place"
+    VALUE = "the value of a formula, at order 0"
+    STAND_INS = "unknown functions"
+    CENTRE = "a Taylor polynomial whose coefficients are formulas"
     BUDGET = "an uncertainty budget"
     WORKING = "the working"
     CODE = "the code that --code writes"

@@ -39,8 +39,8 @@ def read_partials(given: Any) -> tuple[tuple[str, ...], ...]:
     return found
 
 
-def read_degree(value: Any) -> int:
-    return 0 if value == 0 else limits.require_within("degree", value, limits.ORDER)
+def from_zero(name: str) -> Callable[[Any], int]:
+    return lambda value: limits.require_within(name, value, limits.ORDER, least=0)
 
 
 def one_of(what: str, *choices: str) -> Callable[[Any], str]:

@@ -16,7 +16,7 @@ from derivx.isolation.deadline import time_limit
 from derivx.lazy import lazy
 from derivx.problem import option_values as values
 from derivx.problem.modes import Mode, Output
-from derivx.problem.point import Point, positive, read_point, words
+from derivx.problem.point import Point, positive, read_centre, read_point, words
 from derivx.problem.spacing import AUTO, read_ratio, read_stencil, read_step, steps_between
 from derivx.problem.uncertainties import Correlations, Given, read_correlations, read_uncertainties
 
@@ -64,12 +64,10 @@ class Options:
 
     at: Point = _option(Point({}, []), read_point, types=(str, *_NUMBER, list, dict))
     wrt: tuple[str, ...] = _option((), values.read_names, types=(str, list))
-    order: int = _option(
-        1, values.up_to(limits.ORDER, "order"), types=(int,), used_by=(Mode.DERIVATIVE,)
-    )
+    order: int = _option(1, values.from_zero("order"), types=(int,), used_by=(Mode.DERIVATIVE,))
     partial: tuple[tuple[str, ...], ...] = _of_derivative((), values.read_partials, Mode.DERIVATIVE)
-    taylor: int | None = _of_derivative(None, values.read_degree)
-    of: tuple[str, ...] = _of_derivative((), values.read_names)
+    taylor: int | None = _of_derivative(None, values.from_zero("degree"))
+    of: tuple[str, ...] = _option((), values.read_names, types=(str, list))
     notation: str = _option("auto", values.read_notation, used_by=(Mode.TEXT,))
     strict: bool = _option(False, values.read_switch, types=(bool,))
     trace: bool = _option(True, values.read_switch, types=(bool,), used_by=(Mode.PYTHON,))
@@ -128,6 +126,8 @@ class Options:
     # Users give none of these. They describe the caller.
     is_command: bool = _of_command(False, bool)
     """Whether the main command asks."""
+    has_order: bool = _of_command(False, bool)
+    """Whether the order was given, even as the usual 1."""
     output: Output = _of_command(Output.FIELDS, Output)
     folder: Path = _of_command(Path(), Path)
     """What paths are relative to."""
@@ -139,8 +139,12 @@ class Options:
         # None is no timeout, and is refused: there is no running without one.
         timeout = values.read_timeout(given.get("timeout", limits.TIMEOUT))
         named = {name: value for name, value in given.items() if value is not None}
+        readers = {name: declared[name].metadata["read"] for name in named}
+        if "taylor" in named:
+            readers["at"] = read_centre
         with time_limit(timeout):  # a value is a formula, and may be a long one
-            return Options(**{n: declared[n].metadata["read"](v) for n, v in named.items()})
+            read = {name: readers[name](value) for name, value in named.items()}
+            return Options(**read | {"has_order": "order" in read})
 
     def __init__(self, **read: Any) -> None:
         """Written out, since generating it for so many fields would delay every answer."""

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,8 @@ from derivx.notation.read.reading import parse
 from derivx.notation.read.scanner import plain
 from derivx.problem.values import Coordinate, as_text, constant, read_value
 
-_NAME = re.compile(r"[^\W\d][\w$]*(?:\[[0-9]+\])?")
+_NAME = re.compile(r"[^\W\d][\w$]*(?:\[[0-9]+\]|'+)?")
+_PRIMES = str.maketrans({"’": "'", "′": "'", "″": "''", "‴": "'''"})
 
 
 class Point(NamedTuple):
@@ -37,13 +39,22 @@ class Point(NamedTuple):
         return self._replace(named=named, lists=frozenset())
 
     @property
+    def values(self) -> list[Coordinate]:
+        return [*self.named.values(), *self.bare]
+
+    @property
+    def has_names(self) -> bool:
+        """Whether a value holds one, as the centre of a Taylor polynomial may."""
+        return any(given.value.names for given in self.values)
+
+    @property
     def is_empty(self) -> bool:
         return not (self.named or self.bare)
 
 
 def normal_name(text: str) -> str:
     """A name as formulas spell it: x[1] for x(1), and Rates_B2 for Rates!$B$2."""
-    name = plain(text).strip()
+    name = plain(text).strip().translate(_PRIMES)
     name = re.sub(SHEET, sheet_prefix, name) if "!" in name or name.startswith("$") else name
     name = name.replace("$", "").removeprefix("\\")
     name = re.sub(r"\A(\w+)\(([0-9]+)\)\Z", r"\1[\2]", name) if "(" in name else name
@@ -105,6 +116,37 @@ def read_point(at: Any) -> Point:
     if (vector := _vector(text)) is not None:
         return Point({}, vector, is_vector=True)
     return _from_parts(text)
+
+
+def read_centre(at: Any) -> Point:
+    """A point in which a value may have names too, as in x=a."""
+    try:
+        return read_point(at)
+    except InputError:
+        point = Point({}, [])
+        for part in split_commas(_as_text(at)):
+            left, _, text = (each.strip() for each in part.rpartition("="))
+            found = _with_names(text)
+            if found is None or (not _NAME.fullmatch(normal_name(left)) if left else point.bare):
+                raise
+            if left:
+                _assign(point, normal_name(left), found)
+            else:
+                point.bare.append(found)
+        if not point.has_names:
+            raise
+        return point
+
+
+def _with_names(text: str) -> Coordinate | None:
+    with suppress(InputError):
+        return read_value(text)
+    with suppress(InputError):
+        formula = parse(text)
+        is_plain = not (formula.warnings or formula.functions or formula.equations)
+        if is_plain and len(formula.outputs) == 1:
+            return Coordinate(text, formula.outputs[0])
+    return None
 
 
 def _from_parts(text: str) -> Point:

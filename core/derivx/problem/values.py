@@ -131,7 +131,7 @@ def _of_text(text: str, purpose: str) -> Coordinate:
 
 
 def _of_formula(text: str, formula: Formula, purpose: str) -> Coordinate:
-    if formula.names or formula.equations or len(formula.outputs) > 1:
+    if formula.names or formula.equations or formula.label or len(formula.outputs) > 1:
         mend = "Give a number or a constant such as pi/4; for a name, write x=1."
         raise InputError(f"{purpose} must be one constant, and {clipped(text)} is not", mend)
     return Coordinate(text, formula.outputs[0], formula.warnings)

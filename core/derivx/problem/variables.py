@@ -1,12 +1,13 @@
 """Which names are differentiated by, and how often."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from derivx.catalogue import FUNCTIONS
 from derivx.errors import InputError
 from derivx.functions.source import position, stem
 from derivx.graph.expr import Expr, in_order
+from derivx.graph.formula import Formula
 from derivx.notation.write.printer import brief
 from derivx.problem.options import Options
 
@@ -21,10 +22,12 @@ def with_partials(options: Options) -> Options:
     wrt = tuple(dict.fromkeys(name for names in partials for name in names))
     is_plain = len(partials) == len(wrt) == 1
     order = max(map(len, partials))
-    return replace(options, wrt=wrt, order=order, partial=() if is_plain else partials)
+    return replace(
+        options, wrt=wrt, order=order, partial=() if is_plain else partials, has_order=True
+    )
 
 
-def as_the_sign_says(options: Options, asked: tuple[str, ...]) -> Options:
+def _as_the_sign_says(options: Options, asked: tuple[str, ...]) -> Options:
     """A leading d/dx sets the variable and the order."""
     if not asked:
         return options
@@ -34,6 +37,28 @@ def as_the_sign_says(options: Options, asked: tuple[str, ...]) -> Options:
         cause = "the sign for a derivative does not agree with --wrt, --order or --partial"
         raise InputError(cause, "Keep one of them.")
     return said
+
+
+def as_the_formula_says(options: Options, formula: Formula) -> Options:
+    """One that says what to differentiate is worked out as written, unless more is asked."""
+    options = _as_the_sign_says(options, formula.asked)
+    if not formula.has_derivatives or formula.unknowns or options.has_order:
+        return options
+    is_uncertain = options.uncertainty or any(v.uncertainty for v in options.at.values)
+    needs_a_slope = is_uncertain or options.taylor is not None or formula.is_differentiated_further
+    return options if needs_a_slope else replace(options, order=0)
+
+
+def about_the_order(options: Options, formula: Formula) -> Iterator[str]:
+    """Warnings, for where the order may not be the one that was meant."""
+    if options.wrt and not options.order and not formula.uses_wrt:
+        yield "--wrt has no effect at order 0. For a derivative by it, give --order 1."
+    is_further = formula.is_differentiated_further and formula.has_derivatives
+    if is_further and not options.has_order and options.taylor is None:
+        yield (
+            "SymPy's Derivative is differentiated once more. For that, give --order 1; for the"
+            " formula as it is written, --order 0."
+        )
 
 
 def with_whole_arrays(wrt: Sequence[str], names: Sequence[str]) -> tuple[str, ...]:

@@ -73,7 +73,9 @@ def sentence(name: str, entry: Finding, layout: Layout) -> str:
     if entry.status == "undecided":
         is_whole = layout.is_scalar or entry.is_joint
         return f"{'Undecided' if is_whole else f'{name} is undecided'}: {entry.reason}."
-    if layout.order == entry.order == 1:
+    if not layout.order:
+        subject = "value" if name == "f" else f"value of {name}"
+    elif layout.order == entry.order == 1:
         subject = "derivative" if layout.is_scalar else name
     else:
         subject = f"derivative of order {entry.order}"

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from derivx.exact.digits import if_finite
+from derivx.graph.layout import Layout
 from derivx.numeric.grids import exact_weights
 from derivx.numeric.methods import EXACT
 from derivx.study.study import Study
@@ -22,8 +23,14 @@ def _shaped(study: Study, flat: Sequence[float]) -> Any:
     return study.layout.shaped([if_finite(value) for value in flat])
 
 
+def _as_asked(study: Study) -> Layout:
+    """Along a curve, the layout that is computed has the slopes for its outputs."""
+    curve = study.problem.curve
+    return Layout(tuple(curve.outputs), (curve.name,), curve.order) if curve else study.layout
+
+
 def _value(study: Study) -> Any:
-    if not study.problem.point:
+    if not study.problem.point or study.problem.curve:
         return None
     return _one_or_all([value and value.double for value in study.values])
 
@@ -155,10 +162,10 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "schema": lambda study: SCHEMA,
     "formula": lambda study: study.problem.source.text,
     "notation": lambda study: study.formula and study.formula.notation,
-    "at": lambda study: {name: given.text for name, given in study.problem.point.items()},
-    "wrt": lambda study: list(study.layout.wrt),
-    "outputs": lambda study: list(study.layout.outputs),
-    "order": lambda study: study.layout.order,
+    "at": lambda study: {name: given.text for name, given in study.problem.given.items()},
+    "wrt": lambda study: list(_as_asked(study).wrt),
+    "outputs": lambda study: list(_as_asked(study).outputs),
+    "order": lambda study: _as_asked(study).order,
     "side": lambda study: study.options.side,
     "status": lambda study: study.status,
     "message": lambda study: study.message,
@@ -171,13 +178,16 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "methods": _methods,
     "sweep": _sweep,
     "symbolic": lambda study: _texts(study, study.symbolic.entries),
-    "notes": lambda study: [*study.problem.source.notes, *study.symbolic.notes],
+    "notes": lambda study: [
+        *study.problem.source.notes,
+        *study.symbolic.notes,
+        *study.taylor.notes,
+    ],
     "closed_form": lambda study: _texts(study, study.symbolic.closed),
-    "taylor": lambda study: _by_output(
-        [[c.decimal for c in row] for row in study.taylor.coefficients]
-    ),
+    "taylor": lambda study: _by_output(study.taylor.texts),
     "taylor_powers": lambda study: list(map(list, study.taylor.powers)) or None,
     "taylor_polynomial": lambda study: _by_output([p.text for p in study.taylor.polynomials]),
+    "taylor_filled": lambda study: _by_output([p.text for p in study.taylor.filled]),
     "uncertainty": _uncertainty,
     "explain": lambda study: _working(study) if study.options.explain else None,
     "code": lambda study: study.code and study.code.text,

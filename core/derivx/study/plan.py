@@ -20,6 +20,7 @@ def need_for_a_graph(problem: Problem) -> str:
     needs = {
         **{f"the method {m.name}": named & {m.name, *m.aliases} for m in of_a_graph},
         "--digits": options.digits,
+        "--order 0": not options.order,
         "--taylor": options.taylor is not None,
         "--code": options.code is not None,
         "an uncertainty": problem.uncertainties,
@@ -54,12 +55,22 @@ class Plan:
         self.asked = methods.asked(options, abilities)
         # A polynomial and a budget need only the exact method, unless a sweep is asked for.
         is_exact_enough = options.taylor is not None or (problem.uncertainties and not options.step)
-        usual = (EXACT,) if is_exact_enough else methods.defaults(abilities, source.is_code)
+        usual = (
+            (EXACT,)
+            if is_exact_enough or not options.order
+            else methods.defaults(abilities, source.is_code)
+        )
         self.methods = self.asked or usual
 
         self._known = modes_of(options, self._has_graph)
         if problem.uncertainties:
             self._known.add(Mode.BUDGET)
+        if problem.formula and problem.formula.functions:
+            self._known.add(Mode.STAND_INS)
+        if problem.curve:
+            self._known.add(Mode.DERIVATIVE)
+        if problem.centre:
+            self._known.add(Mode.CENTRE)
         if set(self.asked) - {EXACT}:
             self._known.add(Mode.FLOATS_ASKED)
         refuse_conflicts(options, self._known)

@@ -50,11 +50,13 @@ class Derivation:
     def __init__(
         self, formula: Formula, layout: Layout, point: Mapping[str, Expr], timeout: float
     ) -> None:
+        formula = formula.symbolic
         seconds = min(timeout, _SECONDS_BESIDE_A_NUMBER if point else _SECONDS_ALONE)
         self._definitions = {
             expr: name
             for expr, name in formula.definitions.items()
             if expr.args and name in formula.intermediates and name not in formula.names
+            if not formula.has_derivatives  # y'' + y is to be in terms of x
         }
         formulas = packed([*self._definitions, *(formula.equations or formula.outputs)])
         defined = list(self._definitions.values())

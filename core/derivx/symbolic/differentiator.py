@@ -16,11 +16,12 @@ from derivx.graph.expr import (
     E,
     Expr,
     in_order,
+    is_unknown_call,
     node,
     simplified,
     substitute,
 )
-from derivx.graph.rules import definition, has_slopes, template
+from derivx.graph.rules import definition, has_slopes, slopes, template
 
 PRIME = "prime"
 """The operation of a node that stands for the derivative of its argument."""
@@ -102,6 +103,8 @@ class Differentiator:
             return "each branch", node(expr.op, left, right, prime(chosen), prime(otherwise))
         if expr.op in FUNCTIONS:
             return self._of_call(expr)
+        if is_unknown_call(expr):
+            return self._chained("unknown function", [pair[::-1] for pair in slopes(expr)])
         if expr.op in ("+", "-"):
             return "sum rule" if expr.op == "+" else "difference rule", self._term_by_term(expr)
         if expr.op == "neg":

@@ -12,13 +12,16 @@ from typing import NamedTuple
 from derivx.graph.expr import Expr, Packed, in_order, packed, unpacked
 from derivx.graph.layout import Column
 from derivx.isolation.deadline import Deadline
+from derivx.notation.write.printer import with_calls
 from derivx.symbolic.algebra.sums import NO_FORM
 from derivx.symbolic.cases import Cases
 from derivx.symbolic.closed_forms import closed_form
 from derivx.symbolic.derivation import Draft, Request, untidied
+from derivx.symbolic.inner_forms import InnerForms
 from derivx.symbolic.notes import hole_note, notes
 from derivx.symbolic.textbook import decimals_in
 from derivx.symbolic.tidying import Tidied, Tidier
+from derivx.symbolic.unknown_calls import has_unknown_calls, with_names_of_rates
 
 _MOST_NODES = 40_000  # the text of more would pass the limit on a formula's characters
 _LARGEST_EVALUATED = 2000  # operations, in a form that gets a closed form and notes
@@ -33,6 +36,12 @@ def drafts(request: Request) -> Iterator[Packed | Draft]:
         yield from drafting.improvements(entries)
 
 
+def tidied_forms(formulas: Packed, typed: Packed) -> Iterator[Expr]:
+    """Of formulas that are not to be differentiated. Decimals stay where they were `typed`."""
+    roots = unpacked(formulas)
+    yield from map(Tidier(unpacked(typed), {}).as_it_stands, roots)
+
+
 class _Origin(NamedTuple):
     """What an entry is the derivative of."""
 
@@ -44,12 +53,14 @@ class _Origin(NamedTuple):
 class _Drafting:
     def __init__(self, request: Request) -> None:
         formulas, count = unpacked(request.formulas), len(request.defined)
+        self._typed = [*map(with_calls, formulas[count:])]
         definitions = dict(zip(formulas[:count], request.defined, strict=True))
         self._request = request
-        self._roots = formulas[count:]
+        self._tidier = Tidier(self._typed, definitions)
+        self._roots = [*map(InnerForms(self._tidier).within, formulas[count:])]
         self._cases = Cases([*request.layout.wrt, *request.unknowns])
-        self._by_cases = {root: self._cases.split(root) for root in self._roots}
-        self._tidier = Tidier(self._roots, definitions)
+        self._has_calls = any(map(has_unknown_calls, self._roots))
+        self._by_cases = {r: r if self._has_calls else self._cases.split(r) for r in self._roots}
         self._deadline = Deadline(request.seconds)
 
     def untidied_entries(self) -> list[Expr]:
@@ -93,11 +104,13 @@ class _Drafting:
         form = draft.untidied if draft.holes else draft.form  # the point may lie in a hole
         if not point or form.size > _LARGEST_EVALUATED:
             return None
-        closed = closed_form(draft.untidied, form, point, decimals_in(self._roots), self._deadline)
+        untidied, form = (with_names_of_rates(each) for each in (draft.untidied, form))
+        closed = closed_form(untidied, form, point, decimals_in(self._typed), self._deadline)
         return draft._replace(closed=closed)
 
     def _with_notes(self, draft: Draft, origin: _Origin) -> Draft | None:
-        if self._request.unknowns or draft.form.size > _LARGEST_EVALUATED:
+        is_plain = origin.column and not (self._request.unknowns or self._has_calls)
+        if not is_plain or draft.form.size > _LARGEST_EVALUATED:
             return None
         title, root, column = origin
         found = notes(title, root, self._request.layout, column, draft.form, draft.holes)
@@ -105,7 +118,7 @@ class _Drafting:
 
     def _by_sympy(self, draft: Draft, _: _Origin) -> Draft | None:
         """Not beside a number, which must not wait; nor for a form that notes speak of."""
-        if self._request.point or draft.notes:
+        if self._request.point or draft.notes or self._has_calls:
             return None
         form = self._tidier.by_sympy(draft.untidied, draft.form)
         return draft._replace(form=form) if form else None

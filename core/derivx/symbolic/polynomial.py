@@ -1,9 +1,13 @@
 """A Taylor polynomial, written as a book does: x - x**3/6, with no factor 1 and no term 0."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import combinations_with_replacement
+from math import comb, factorial, prod
 from typing import NamedTuple
 
+from derivx import limits
+from derivx.errors import InputError
 from derivx.graph.expr import ONE, ZERO, Expr, literal, node, number, variable
 from derivx.notation.write.printer import show
 
@@ -11,6 +15,22 @@ Orders = tuple[int, ...]
 """Of a term: the power of each variable."""
 
 _DECIMAL_MARGIN = 2  # characters that a decimal must save: 1/8 stays, and 12347/100000 does not
+
+
+def terms_up_to(degree: int, variables: int) -> list[Orders]:
+    """From the constant one on."""
+    if (count := comb(variables + degree, degree)) > limits.TAYLOR_TERMS:
+        cause = f"a polynomial of {count:,} terms passes the limit of {limits.TAYLOR_TERMS:,}"
+        raise InputError(cause, "Lower the degree, or pick fewer variables with --wrt.")
+    return [
+        tuple(map(column.count, range(variables)))
+        for order in range(degree + 1)
+        for column in combinations_with_replacement(range(variables), order)
+    ]
+
+
+def factorials(orders: Orders) -> int:
+    return prod(map(factorial, orders))
 
 
 class Coefficient(NamedTuple):
@@ -56,6 +76,12 @@ def polynomial(coefficients: Mapping[Orders, Coefficient], centre: Mapping[str, 
         else:
             total = node("-" if coefficient.is_negative else "+", total, term)
     return total or ZERO
+
+
+def line(coefficients: Mapping[Orders, Coefficient], names: Sequence[str]) -> Expr:
+    """A line or a plane, from its intercept and its slopes: 9*x - 16."""
+    intercept, *slopes = coefficients.items()
+    return polynomial(dict([*slopes, intercept]), dict.fromkeys(names, ZERO))
 
 
 def _term(coefficient: Coefficient, powers: list[Expr]) -> Expr:

@@ -47,3 +47,20 @@ class Taylor(NamedTuple):
     failure: tuple[str, Finding] | None = None
     """The derivative that it lacks, with its name."""
     warnings: Sequence[str] = ()
+    variables: Sequence[str] = ()
+    labels: Sequence[str] = ()
+    """Those of the outputs."""
+    formulas: Sequence[Sequence[Written]] = ()
+    """In place of `coefficients`, where those hold parameters."""
+    filled: Sequence[Written] = ()
+    """At a hole: the polynomials of the outputs, once those are filled with their limits."""
+    notes: Sequence[str] = ()
+    tangents: Sequence[Written] = ()
+    """At degree 1: each polynomial multiplied out, as 9*x - 16."""
+
+    @property
+    def texts(self) -> list[list[str]]:
+        """For each output, its coefficients in full."""
+        if self.formulas:
+            return [[formula.text for formula in row] for row in self.formulas]
+        return [[number.decimal for number in row] for row in self.coefficients]

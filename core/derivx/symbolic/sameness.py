@@ -10,6 +10,7 @@ from derivx.graph.expr import ONE, PI, ZERO, Expr, in_order, node, number
 from derivx.graph.walk import Failure
 from derivx.numbers.balls import Balls
 from derivx.numbers.precision import precision
+from derivx.symbolic.unknown_calls import with_samples
 
 _BITS = 192  # a form that is wrong in the 50th digit fails
 _USUAL_ZEROS = (ZERO, ONE, -ONE, PI / 2, PI)  # of divisors
@@ -62,8 +63,9 @@ def is_same(
 
     There must be such a point. Those where one of `holes` is zero are left out.
     """
+    expr, form = with_samples(expr), with_samples(form)
     exponents = _in_exponents(expr)
-    reciprocals = [node("/", ONE, hole) for hole in holes]
+    reciprocals = [node("/", ONE, with_samples(hole)) for hole in holes]
     is_compared = False
     with precision(_BITS):
         for point in points:

@@ -6,27 +6,33 @@ that is short, and has the same digits.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations_with_replacement
-from math import comb, factorial, prod
 
-from derivx import limits
-from derivx.errors import InputError
 from derivx.exact.derivatives import Exact, Finding, worst
 from derivx.exact.digits import Proven
 from derivx.exact.germs import AtConstant
 from derivx.exact.starting import exact_at
 from derivx.exact.values import exact_value
 from derivx.exact.verdict import judge
-from derivx.graph.expr import Expr, node, number, packed
+from derivx.functions.sources import FormulaSource
+from derivx.graph.expr import Expr, node, number, packed, variable
+from derivx.graph.forward import partial
 from derivx.graph.layout import Column, Layout
 from derivx.graph.partials import NodeLimit, up_to_degree
 from derivx.graph.walk import Failure
-from derivx.isolation.deadline import OutOfTime
+from derivx.isolation.deadline import Deadline, OutOfTime
 from derivx.isolation.jobs import Job
-from derivx.notation.write.printer import show, show_program
+from derivx.notation.write.printer import show
 from derivx.numbers.constants import Constants
 from derivx.problem.binder import Problem
-from derivx.symbolic.polynomial import Coefficient, Orders, polynomial
+from derivx.problem.modes import Output
+from derivx.symbolic.polynomial import (
+    Coefficient,
+    Orders,
+    factorials,
+    line,
+    polynomial,
+    terms_up_to,
+)
 from derivx.symbolic.record import Taylor, Written
 
 _CLOSED_SECONDS = 3.0  # for each stage of the closed forms, which the answer can do without
@@ -35,53 +41,90 @@ _LARGEST_TIDIED = 3000  # operations; SymPy will not make more than that short
 
 
 def taylor(problem: Problem, degree: int) -> Taylor:
+    if problem.centre:
+        from derivx.symbolic.general_taylor import general_taylor
+
+        return general_taylor(problem, degree)
+    found = _of_numbers(problem, degree)
+    if found.failure and found.failure[1].status == "hole":
+        return found._replace(filled=_filled(problem, degree))
+    return found
+
+
+def _filled(problem: Problem, degree: int) -> Sequence[Written]:
+    """For one variable: the polynomials of the outputs with their limits at the point."""
+    assert problem.formula
+    (name, *others), point = problem.wrt, problem.constants
+    constants = Constants(Deadline(problem.options.timeout))
+    outputs = []
+    with suppress(OutOfTime):
+        for output in () if others else problem.formula.outputs:
+            verdict = judge(output, point, {name: 1}, 0, None, constants)
+            limit = verdict.sided[0]
+            if verdict.kind == "hole" and isinstance(limit, Expr):
+                output = node("==", variable(name), point[name], limit, output)
+            outputs.append(output)
+    if len(outputs) < len(problem.formula.outputs):
+        return ()
+    filled = FormulaSource(problem.formula._replace(outputs=tuple(outputs)))
+    return _of_numbers(problem._replace(source=filled), degree).polynomials
+
+
+def _of_numbers(problem: Problem, degree: int) -> Taylor:
     formula, wrt, options = problem.formula, problem.wrt, problem.options
     assert formula
-    columns = _columns(len(wrt), degree)
+    terms = terms_up_to(degree, len(wrt))
+    columns = tuple(map(_column, terms[1:]))
     # A layout needs a derivative, even if the polynomial is only the value.
-    layout = Layout(formula.labels, wrt, max(degree, 1), tuple(columns[1:]) or ((0,),))
+    layout = Layout(formula.labels, wrt, max(degree, 1), columns or ((0,),))
     exact = exact_at(formula, problem.constants, layout, options)
     findings = [
         _coefficient(exact, output, column) for output in exact.outputs for column in layout.columns
     ]
+    empty = Taylor(variables=wrt, labels=formula.labels)
     if failure := _failure(exact, findings, degree):
-        return Taylor(failure=failure)
+        return empty._replace(failure=failure)
 
-    terms = [_orders(column, len(wrt)) for column in columns]
     centre = {name: problem.constants[name] for name in wrt}
-    rows, polynomials = [], []
+    rows, polynomials, tangents = [], [], []
     for output, value, row in zip(exact.outputs, exact.values, layout.rows(findings), strict=True):
         numbers = [value, *(finding.number for finding in row)]
         proven = {orders: found for orders, found in zip(terms, numbers, strict=False) if found}
-        expr = polynomial(_as_shown(exact, output, proven, bool(options.digits)), centre)
-        polynomials.append(Written(expr, show_program([expr])))
+        shown = _as_shown(exact, output, proven, bool(options.digits))
+        polynomials.append(Written.of(polynomial(shown, centre), {}))
+        if degree == 1 and options.output is Output.PAGE and not exact.on_break:
+            tangents.append(_tangent(exact, output, shown, bool(options.digits)))
         rows.append(list(proven.values()))
     warnings = [found.warning for row in rows for found in row if found.is_bound]
-    return Taylor(polynomials, terms, rows, warnings=warnings[:1])
+    return empty._replace(
+        polynomials=polynomials,
+        powers=terms,
+        coefficients=rows,
+        warnings=warnings[:1],
+        tangents=[*filter(None, tangents)] if all(tangents) else (),
+    )
 
 
-def _columns(variables: int, degree: int) -> list[Column]:
-    """The partial derivative of each term, from the constant one on."""
-    if (count := comb(variables + degree, degree)) > limits.TAYLOR_TERMS:
-        cause = f"a polynomial of {count:,} terms passes the limit of {limits.TAYLOR_TERMS:,}"
-        raise InputError(cause, "Lower the degree, or pick fewer variables with --wrt.")
-    return [
-        column
-        for order in range(degree + 1)
-        for column in combinations_with_replacement(range(variables), order)
-    ]
+def _tangent(
+    exact: Exact, output: Expr, shown: dict[Orders, Coefficient], has_all_digits: bool
+) -> Written | None:
+    """Its intercept is proven anew, since digits may cancel in it."""
+    wrt, constant = exact.layout.wrt, next(iter(shown))
+    intercept = output
+    for name in wrt:
+        intercept = node("-", intercept, exact.point[name] * partial(output, name))
+    if not (value := exact.value(intercept)):
+        return None
+    shown = shown | _as_shown(exact, intercept, {constant: value}, has_all_digits)
+    return Written.of(line(shown, wrt), {})
 
 
-def _orders(column: Column, variables: int) -> Orders:
-    return tuple(map(column.count, range(variables)))
-
-
-def _factorials(orders: Orders) -> int:
-    return prod(map(factorial, orders))
+def _column(orders: Orders) -> Column:
+    return tuple(index for index, count in enumerate(orders) for _ in range(count))
 
 
 def _coefficient(exact: Exact, output: Expr, column: Column) -> Finding:
-    divisor = _factorials(_orders(column, len(exact.layout.wrt)))
+    divisor = factorials(tuple(map(column.count, set(column))))
     found = exact.entry(node("/", output, number(divisor)), column)
     return found if found.number else exact.entry(output, column)  # in words about the output
 
@@ -136,7 +179,7 @@ def _closed_forms(exact: Exact, output: Expr, degree: int, seconds: float) -> di
     found = {}
     with suppress(Failure, OutOfTime):
         for orders, derivative in derivatives(exact, output, degree, constants):
-            found[orders] = derivative / _factorials(orders)
+            found[orders] = derivative / factorials(orders)
     return found
 
 

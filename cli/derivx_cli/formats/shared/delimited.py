@@ -69,7 +69,7 @@ def _answer_rows(study: Study) -> Iterable[Sequence[str]]:
         case SymbolicAnswer():
             return _symbolic_rows(study.layout, answer)
         case Taylor():
-            return _taylor_rows(study.layout, answer)
+            return _taylor_rows(answer)
         case BudgetAnswer():
             from derivx_cli.formats.shared.budgets import as_rows
 
@@ -86,10 +86,10 @@ def _symbolic_rows(layout: Layout, answer: SymbolicAnswer) -> Iterator[Sequence[
         yield f"u_{label}", formula.text
 
 
-def _taylor_rows(layout: Layout, answer: Taylor) -> Iterator[Sequence[str]]:
-    yield [*(f"power_{name}" for name in layout.wrt), *layout.outputs]
-    for powers, *coefficients in zip(answer.powers, *answer.coefficients, strict=True):
-        yield [*map(str, powers), *(coefficient.decimal for coefficient in coefficients)]
+def _taylor_rows(answer: Taylor) -> Iterator[Sequence[str]]:
+    yield [*(f"power_{name}" for name in answer.variables), *answer.labels]
+    for powers, *coefficients in zip(answer.powers, *answer.texts, strict=True):
+        yield [*map(str, powers), *coefficients]
 
 
 def _method_rows(study: Study, answer: PointAnswer) -> Iterator[Sequence[str]]:

@@ -34,7 +34,7 @@ def unknowns_of(study: Study) -> Sequence[str]:
 def point_facts(study: Study, left_out: Collection[str] = ()) -> list[Fact]:
     texts = [
         f"{name} near {value.text}" if name in unknowns_of(study) else f"{name} = {value.reading}"
-        for name, value in study.problem.point.items()
+        for name, value in study.problem.given.items()
         if name not in left_out
     ]
     return [Fact("at", listed(texts, MOST_ENTRIES))] if texts else []

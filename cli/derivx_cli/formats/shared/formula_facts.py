@@ -28,7 +28,7 @@ def _last_first(written: Written, style: Style) -> str:
 
 def latex_label(layout: Layout, label: str, formula: Formula | None = None) -> str:
     """The LaTeX of a label that names an entry, such as df/dx."""
-    if label not in layout.names:
+    if label not in layout.names or not layout.order:
         return ""
     name = latex_of(formula).name if formula else latex_name
     output, index = divmod(layout.names.index(label), len(layout.columns))

@@ -1,13 +1,13 @@
 """A study as a page for people."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from derivx.notation.write.spelling import latex_of
 from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
-from derivx.symbolic.record import Taylor
+from derivx.symbolic.record import Taylor, Written
 from derivx_cli.formats.shared import methods
-from derivx_cli.formats.shared.document import Cell, Document, PageTable
+from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
 from derivx_cli.formats.shared.facts import (
     function_facts,
     method_parts,
@@ -19,6 +19,7 @@ from derivx_cli.formats.shared.facts import (
 from derivx_cli.formats.shared.formula_facts import formula_fact
 from derivx_cli.formats.shared.methods import MOST_ENTRIES
 from derivx_cli.formats.shared.point_page import point_page
+from derivx_cli.formats.shared.value_page import value_page
 
 
 def page(study: Study) -> Document:
@@ -30,6 +31,8 @@ def page(study: Study) -> Document:
             return _budget_page(study, answer)
         case Taylor():
             return _taylor_page(study, answer)
+        case PointAnswer() if not study.layout.order:
+            return value_page(study, answer)
         case PointAnswer():
             return point_page(study, answer)
 
@@ -58,15 +61,36 @@ def _budget_page(study: Study, answer: BudgetAnswer) -> Document:
 
 
 def _taylor_page(study: Study, answer: Taylor) -> Document:
-    head = [*function_facts(study), *point_facts(study), *value_facts(study)]
-    polynomials = [
-        formula_fact(study, f"{label}, to degree {study.options.taylor}", found, is_answer=True)
-        for label, found in zip(study.layout.outputs, answer.polynomials, strict=False)
-    ]
-    return [head, *_coefficients(study, answer), [*verdict_facts(study), *polynomials]]
+    head = [*function_facts(study), *point_facts(study)]
+    head += value_facts(study) if study.problem.point else ()
+
+    def facts(kind: str, polynomials: Sequence[Written]) -> list[Fact]:
+        degree = study.options.taylor
+        return [
+            formula_fact(study, f"{label}{kind}, to degree {degree}", found, is_answer=True)
+            for label, found in zip(answer.labels, polynomials, strict=False)
+        ]
+
+    ending = [*verdict_facts(study), *note_facts(answer.notes), *facts("", answer.polynomials)]
+    ending += [*facts(" filled", answer.filled), *_tangents(study, answer)]
+    return [head, *_coefficients(study, answer), ending]
+
+
+def _tangents(study: Study, answer: Taylor) -> Iterator[Fact]:
+    """y = 9*x - 16. An output without a name takes the next letter, if that is free."""
+    assert study.formula
+    kind, letter = ("line", "y") if len(answer.variables) == 1 else ("plane", "z")
+    for label, found in zip(answer.labels, answer.tangents, strict=False):
+        is_free = label == "f" and letter not in {*study.formula.names, *found.expr.names}
+        name = letter if is_free else label
+        fact = formula_fact(study, f"tangent {kind}", found, is_answer=True)
+        latex = f"{latex_of(study.formula).name(name)} = {fact.latex}"
+        yield fact._replace(text=f"{name} = {fact.text}", latex=latex)
 
 
 def _coefficients(study: Study, answer: Taylor) -> Iterator[PageTable]:
+    if answer.formulas:  # the polynomial shows them all
+        return
     rows = [
         [*(Cell(str(power)) for power in powers), *(Cell(study.written(c)) for c in coefficients)]
         for powers, *coefficients in zip(answer.powers, *answer.coefficients, strict=True)

@@ -50,7 +50,8 @@ def mismatch(estimate: SlopeEstimate, output: int, names: EntryNames) -> Mismatc
         if not all(number and number.fits_double for number in numbers):
             allowed = None  # the doubles are scaled, or there is nothing to compare
     relative = abs(claimed / slope - 1) if slope else math.nan
-    place = None if column is None else setting.variables[setting.variables_of(column)[0]]
+    indexes = () if column is None else setting.variables_of(column)
+    place = setting.variables[indexes[0]] if indexes else None
     is_whole_point = np.array_equal(setting.variables, np.arange(setting.size))
     return Mismatch(
         entry=names.of(EntryIndex(column, output)),
@@ -59,5 +60,5 @@ def mismatch(estimate: SlopeEstimate, output: int, names: EntryNames) -> Mismatc
         claimed=texts[1],
         tolerance=allowed,
         relative_error=relative if math.isfinite(relative) else None,
-        wrt=() if is_whole_point else setting.wrt,
+        wrt=() if is_whole_point and setting.options.order else setting.wrt,
     )

@@ -37,6 +37,8 @@ class BasePoint:
 
     def column_weights(self, move: Array) -> Array:
         """The share of each column in the derivative along a move of the variables."""
+        if not self.order:
+            return np.ones(1)
         return np.outer(move, move).ravel() if self.order == 2 else move**self.order
 
     @lazy

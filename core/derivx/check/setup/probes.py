@@ -151,7 +151,7 @@ class Probes:
     ) -> list[ProbePoint]:
         """Probes in the regions of both formulas that `probed` has not reached."""
         formulas = [side.formula for side in (setting.function, setting.claim) if side]
-        outputs = [output for formula in formulas if formula for output in formula.outputs]
+        outputs = [root for f in formulas if f for root in f.equations or f.outputs]
         bounds = self.function.bounds
         # Unequal, so that x - y is not 0, and positive, as most domains ask.
         shares = abs(random_weights(self._random_arrays, setting.size))

@@ -40,7 +40,13 @@ def _bound(function: Source, claim: Source | None, given: Mapping[str, Any]) -> 
     is_one_point = options.range is None and options.points is None and _is_in_memory(at)
     if is_sparse(at):
         raise sparse_variable("the point")
-    if is_one_point and isinstance(function, Python) and isinstance(claim, Python | None):
+    is_plain = options.order and not options.of  # the binder refuses the others
+    if (
+        is_one_point
+        and is_plain
+        and isinstance(function, Python)
+        and isinstance(claim, Python | None)
+    ):
         return MemorySetting(function, claim, at, options)
     if any(map(is_sparse, parts(at))):
         raise sparse_variable("a part of the point")

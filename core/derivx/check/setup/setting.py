@@ -80,6 +80,10 @@ class Setting:
         """How many partial derivatives each output has."""
         return int(len(self.variables) ** self.options.order)
 
+    def on_the_curve(self, probes: list[ProbePoint]) -> list[ProbePoint]:
+        """For an equation, the probes with its roots in place of their guesses."""
+        return probes
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes = [*self.notes, text]
@@ -154,7 +158,8 @@ class Setting:
         return (column,) * self.options.order
 
     def entry_name(self, output: str, column: int) -> str:
-        indexes = self.variables_of(column)
+        if not (indexes := self.variables_of(column)):
+            return output
         distinct = list(dict.fromkeys(indexes))
         names = tuple(self.name(self.variables[index]) for index in distinct)
         chosen = tuple(map(distinct.index, indexes))

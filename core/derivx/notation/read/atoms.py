@@ -8,7 +8,7 @@ from derivx.errors import InputError, clipped
 from derivx.graph.expr import Expr, node, number
 from derivx.notation.read.nesting import Rule
 from derivx.notation.read.scope import Scope
-from derivx.notation.read.tokens import CLOSERS, ROOTS, Token
+from derivx.notation.read.tokens import CLOSERS, ROOTS, SIGN, Token
 
 _BRACKET_FUNCTIONS = {"⌊": "floor", "⌈": "ceil", "⟦": "abs"}
 _INDEXED_ROOT = ["raised", "(", "number", ")", "√"]  # the tokens of ³√
@@ -44,6 +44,9 @@ class Atoms:
     def named(self, name: Token) -> Rule[Expr]:
         raise NotImplementedError
 
+    def after_sign(self, sign: Token) -> Rule[Expr]:
+        raise NotImplementedError
+
     # Atoms.
 
     def atom(self) -> Rule[Expr]:
@@ -54,6 +57,8 @@ class Atoms:
             return self.scope.number(tokens.take())
         if token.kind in ("name", "if"):
             return (yield from self.named(tokens.take()))
+        if token.kind == SIGN:
+            return (yield from self.after_sign(tokens.take()))
         if token.kind in CLOSERS:
             value = yield from self.bracketed()
             function = _BRACKET_FUNCTIONS.get(token.kind)

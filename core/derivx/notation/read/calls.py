@@ -232,7 +232,7 @@ class Functions:
         text = clipped(name.text)
         word = text.rpartition(".")[2]
         if word in ("D", "diff", "Diff"):
-            hint = "Give the function itself; --wrt and --order pick the derivative. "
+            hint = "For a derivative, write diff(u, x). "
         elif meant := names.misspelled(word):
             hint = f"Did you mean {meant}? "
         elif len(word) == 1 or word in GREEK.values():

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from derivx import limits
 from derivx.errors import InputError, clipped, counted, did_you_mean, listed
-from derivx.graph.expr import ONE, ZERO, Expr, node, variable
+from derivx.graph.expr import ONE, UNKNOWN, ZERO, Expr, in_order, node, substitute, variable
 from derivx.graph.formula import Formula
+from derivx.notation.read.tokens import PRIME
 from derivx.notation.write.printer import brief
 
 _QUOTIENT_OF_DIFFERENTIALS = r"\bd(?:\*\*)?[2-9]?\*?(\w+)/\(?d\*?\w"  # as printed: d*y/(d*x)
@@ -22,6 +23,8 @@ def with_unknowns(formula: Formula, of: Sequence[str]) -> Formula:
     if not of and not _are_equations(outputs, formula):
         return formula
     equations = tuple(_difference(title, value, formula, of) for title, value in outputs)
+    if formula.functions:
+        formula, equations = _with_y_as_a_variable(formula, equations, of)
     used = frozenset[str]().union(*(equation.names for equation in equations))
     names = tuple(n for n in dict.fromkeys([*formula.names, *sorted(used)]) if n in used)
     unknowns = tuple(of or _likely_unknowns(outputs, formula, used))
@@ -39,6 +42,27 @@ def with_unknowns(formula: Formula, of: Sequence[str]) -> Formula:
         equations=equations,
         unknowns=unknowns,
     )
+
+
+def _with_y_as_a_variable(
+    formula: Formula, equations: tuple[Expr, ...], of: Sequence[str]
+) -> tuple[Formula, tuple[Expr, ...]]:
+    """y(x) is the usual unknown too, as y is."""
+    if of or "y" not in formula.functions:
+        return formula, equations
+    calls = [part for part in in_order(equations) if part.op.rstrip(PRIME) == f"{UNKNOWN}y"]
+    if any(call.op.endswith(PRIME) for call in calls):
+        raise differential_equation()
+    if len(calls) > 1 or not calls[0].args[0].name:
+        return formula, equations
+    others = tuple(name for name in formula.functions if name != "y")
+    solved = tuple(substitute(each, {calls[0]: variable("y")}) for each in equations)
+    return formula._replace(functions=others), solved
+
+
+def differential_equation() -> InputError:
+    mend = "derivx does not solve those. Give an equation without derivatives in it."
+    return InputError("this is a differential equation", mend)
 
 
 def _are_equations(outputs: Sequence[tuple[str, Expr]], formula: Formula) -> bool:
@@ -71,8 +95,7 @@ def _require_no_differentials(equations: Sequence[Expr], unknowns: Sequence[str]
     for equation in equations:
         for found in re.finditer(_QUOTIENT_OF_DIFFERENTIALS, brief(equation, 500)):
             if found[1] in unknowns:
-                mend = "derivx does not solve those. Give an equation without derivatives in it."
-                raise InputError("this is a differential equation", mend)
+                raise differential_equation()
 
 
 def _difference(title: str, value: Expr, formula: Formula, of: Sequence[str]) -> Expr:

@@ -29,7 +29,7 @@ from derivx.graph.expr import (
     variable,
 )
 from derivx.graph.formula import Formula
-from derivx.graph.forward import Formulas, derivatives
+from derivx.graph.inner import derivative, inner_derivatives
 from derivx.isolation.deadline import Deadline
 from derivx.notation.read import sympy_names
 from derivx.notation.read.builders import by_rule
@@ -59,7 +59,14 @@ def formula_from(given: Any, deadline: Deadline | None = None) -> Formula:
         raise limits.too_many_variables()
     titles = ("",) * len(outputs)
     return Formula(
-        outputs, titles, names, signature, symbols=reader.symbols, equations=tuple(equations)
+        outputs,
+        titles,
+        names,
+        signature,
+        symbols=reader.symbols,
+        equations=tuple(equations),
+        has_derivatives=bool(inner_derivatives(outputs)),
+        is_differentiated_further=True,
     )
 
 
@@ -221,7 +228,7 @@ class _SympyReader:
                 raise InputError(f"{_brief(value)} is not read", mend)
             if order != 0:
                 count = limits.require_within("order", int(order), limits.ORDER)
-                result = derivatives(result, str(symbol), count, Formulas(), self.deadline)[count]
+                result = derivative(result, str(symbol), count, deadline=self.deadline)
         return result
 
     # Expressions that bind a symbol.

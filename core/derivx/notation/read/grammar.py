@@ -9,7 +9,7 @@
     product     = signed {("*" | "/" | "%" | "//") signed | power}
     signed      = ("+" | "-") signed | power
     power       = postfix [("**" | "^") signed]
-    postfix     = atom {superscript | "!" | "°" | percent}
+    postfix     = atom {"'"} {superscript | "!" | "°" | percent}
 
 It stands on `atoms`, and `parser` adds names and calls. `nesting` says why rules are generators.
 A condition is the number 1 or 0, so `(x > 0)*x` reads as in MATLAB and NumPy.
@@ -22,7 +22,7 @@ from derivx.notation.read.atoms import Atoms
 from derivx.notation.read.builders import by_rule, from_degrees, is_condition, truth
 from derivx.notation.read.nesting import Rule
 from derivx.notation.read.scope import WHOLE, Scope
-from derivx.notation.read.tokens import OPERAND_STARTS, SHARES, Token
+from derivx.notation.read.tokens import OPERAND_STARTS, PRIME, SHARES, Token
 
 _SUFFIXES = ("raised", "!", "°", "share")
 
@@ -39,6 +39,9 @@ class Grammar(Atoms):
 
     def check_product(self, left: int, right: int) -> None:
         """Two factors with no sign between them start at these positions, and end at the cursor."""
+        raise NotImplementedError
+
+    def with_primes(self, first: Token, value: Expr, is_exponent: bool) -> Expr:
         raise NotImplementedError
 
     # Conditions.
@@ -287,7 +290,10 @@ class Grammar(Atoms):
             ambiguities.check_increment(self.scope)
             value = yield from self.nested(self._signed_postfix())
             return node("neg", value) if first.kind == "-" else value
+        is_exponent = tokens.last.kind in ("^", "**")
         value = yield from self.atom()
+        if tokens.peek().kind == PRIME:
+            value = self.with_primes(first, value, is_exponent)
         while tokens.peek().kind in _SUFFIXES:
             value = yield from self._with_suffix(value, first)
         return value

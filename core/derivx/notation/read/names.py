@@ -5,7 +5,7 @@ from itertools import groupby
 from derivx.catalogue import FUNCTIONS
 from derivx.notation.read import builders
 from derivx.notation.read.builders import TRUNCATED
-from derivx.notation.read.notation import ANY, Calls, Doubt, Meaning, Refused
+from derivx.notation.read.notation import ANY, Calls, Doubt, Meaning, Notation, Refused
 
 CONSTANTS = {"pi": "pi", "e": "e", "Pi": "pi", "PI": "pi", "M_PI": "pi", "M_E": "e"}
 """They hold unless the name is given a value."""
@@ -13,6 +13,10 @@ MODULE_CONSTANTS = {
     **{"pi": "pi", "e": "e", "tau": "2*pi", "euler_gamma": "-digamma(1)"},
     **{"ln2": "log(2)", "ln10": "log(10)", "log2e": "1/log(2)", "log10e": "1/log(10)"},
     **{"sqrt2": "sqrt(2)", "sqrt1_2": "sqrt(1/2)"},
+}
+OF_DERIVATIVES = {
+    **{name: name for name in ("diff", "grad", "div", "curl", "laplacian")},
+    **{"derivative": "diff", "gradient": "grad", "divergence": "div"},
 }
 NOT_REAL = ("inf", "infinity", "nan", "oo")
 
@@ -236,6 +240,14 @@ def function_named(name: str) -> str | None:
         return _LETTER_ENTRIES.get(name)
     word = split_module(name)[1].lower()
     return word if word in SHORTHANDS else _ENTRIES.get(word)
+
+
+def derivative_named(name: str, notation: Notation) -> str:
+    """diff, grad, div, curl or laplacian, if a call of the name stands for one."""
+    module, word = split_module(name)
+    if module not in ("", "sp", "sym", "sympy"):  # NumPy's diff and gradient take samples
+        return ""
+    return notation.derivatives.get(word, OF_DERIVATIVES.get(word.lower(), ""))
 
 
 def is_always_function(name: str) -> bool:

@@ -61,6 +61,8 @@ class Notation(NamedTuple):
     constants: Mapping[str, str | Refused] = {}
     """Rules for names that have no value of their own. An empty rule is a variable."""
     calls: Calls = {}
+    derivatives: Mapping[str, str] = {}
+    """Its own names for diff, grad and their like. An empty meaning takes a usual one away."""
     operators: Mapping[str, str] = {}
     """Rules in u and v for operators that bind like a product, such as %."""
     operators_bind_tighter: bool = False
@@ -100,6 +102,11 @@ class Notation(NamedTuple):
     """Whether a < b < c asks for both, rather than comparing a < b with c."""
     is_lent: bool = True
     """Whether one side of a check, with no evidence of its own, takes it from the other."""
+
+    @property
+    def has_primes(self) -> bool:
+        """Whether f(x) may be an unknown function, and f'(x) a derivative."""
+        return self.is_handwritten or self.name in ("mathematica", "maple", "maxima")
 
     @property
     def is_handwritten(self) -> bool:

@@ -4,9 +4,10 @@ call = function [exponent] (arguments | power {power})
 """
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from derivx.graph.expr import Expr, node
+from derivx.graph.expr import UNKNOWN, Expr, node
+from derivx.lazy import lazy
 from derivx.notation.read import names, sums
 from derivx.notation.read.calls import Functions
 from derivx.notation.read.entries import Entries
@@ -14,7 +15,11 @@ from derivx.notation.read.grammar import Grammar
 from derivx.notation.read.nesting import Rule
 from derivx.notation.read.remarks import Meant
 from derivx.notation.read.scope import Scope
-from derivx.notation.read.tokens import CLOSERS, CLOSING, Token
+from derivx.notation.read.tokens import CLOSERS, CLOSING, PRIME, Token
+
+if TYPE_CHECKING:
+    from derivx.notation.read.differentiation import Derivatives
+    from derivx.notation.read.vectors import Vectors
 
 _LETTER = r"[^\W\d](?:_?0)?"
 _FUNCTION_LETTERS = "fghFGHN"
@@ -38,6 +43,10 @@ class Parser(Grammar):
     def named(self, name: Token) -> Rule[Expr]:
         """What a name stands for, with any arguments that follow it."""
         following = self.tokens.peek().kind
+        if following == PRIME:
+            return (yield from self.derivatives.after_name(name))
+        if self._is_declared_function(name):
+            return (yield from self._unknown_call(name))
         if following in ("(", "["):
             return (yield from self._before_bracket(name))
         if self.is_function(name):
@@ -45,6 +54,53 @@ class Parser(Grammar):
         if following == "name" and self.notation.juxtaposes and not self.scope.has_value(name):
             self.functions.warn_if_it_needs_brackets(name)
         return self.scope.value(name)
+
+    # Derivatives and unknown functions. Most formulas have none, and do not load their code.
+
+    @lazy
+    def derivatives(self) -> "Derivatives":
+        from derivx.notation.read.differentiation import Derivatives
+
+        return Derivatives(self)
+
+    @lazy
+    def vectors(self) -> "Vectors":
+        from derivx.notation.read.vectors import Vectors
+
+        return Vectors(self.derivatives)
+
+    def after_sign(self, sign: Token) -> Rule[Expr]:
+        return self.derivatives.after_sign(sign)
+
+    def with_primes(self, first: Token, value: Expr, is_exponent: bool) -> Expr:
+        return self.derivatives.after_bracket(first, value, is_exponent)
+
+    def _derivative_named(self, name: Token) -> str:
+        """A name that the user declares or defines stays theirs."""
+        operator = names.derivative_named(name.text, self.notation)
+        is_theirs = self.scope.is_variable(name) or name.text in self.scope.definitions
+        return "" if is_theirs or name.is_variable else operator
+
+    def _is_declared_function(self, name: Token) -> bool:
+        scope = self.scope
+        is_bound = name.text in scope.parameters or name.text in scope.counters
+        return scope.has_primes and not is_bound and scope.unknown_functions.is_declared(name)
+
+    def _is_unknown_function(self, name: Token, opener: int) -> bool:
+        """Whether a letter before a bracket is one, though no prime says so."""
+        tokens, functions = self.tokens, self.scope.unknown_functions
+        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
+        has_one_argument = inside and "," not in inside and ";" not in inside
+        is_called = tokens.items[opener].kind in functions.openers and has_one_argument
+        return bool(is_called) and functions.is_possible(name) and not self._is_factor(name, opener)
+
+    def _unknown_call(self, name: Token) -> Rule[Expr]:
+        functions = self.scope.unknown_functions
+        if self.tokens.peek().kind in functions.openers:
+            argument = yield from self.bracketed()
+        else:
+            argument = functions.implied_argument(name)
+        return node(UNKNOWN + functions.noted(name, argument), argument)
 
     # A name before a bracket.
 
@@ -55,6 +111,10 @@ class Parser(Grammar):
             return scope.value(name)
         if self._entries.has_named_subscript():
             return scope.value(self._entries.with_subscript(name))
+        if operator := self._derivative_named(name):
+            is_plain = operator == "diff"
+            call = self.derivatives.call(name) if is_plain else self.vectors.call(name, operator)
+            return (yield from call)
         is_known = self.functions.is_known(name)
         parts = sums.parts_of(name, tokens)
         if parts and not (is_known and self.functions.takes_lists(name)):
@@ -65,8 +125,11 @@ class Parser(Grammar):
             return scope.value(name)
         if self._entries.has_index(name):
             return scope.value((yield from self._entries.entry(name)))
-        self._require_factor(name)
-        return scope.value(name)
+        if self._is_factor(name, tokens.index):
+            return scope.value(name)
+        if self._is_unknown_function(name, tokens.index):
+            return (yield from self._unknown_call(name))
+        raise self.functions.unknown(name)
 
     def _is_plainly_called(self, name: Token) -> bool:
         has_several_arguments = self.tokens.kinds_in_bracket() & {",", ";"}
@@ -89,21 +152,18 @@ class Parser(Grammar):
         self.scope.remarks.decided(tokens.since(unknown), unknown.text)
         return True
 
-    def _require_factor(self, name: Token) -> None:
-        """Refuse a name that is no function, unless it can multiply the bracket after it."""
-        scope = self.scope
+    def _is_factor(self, name: Token, opener: int) -> bool:
+        """Whether a name that is no function can multiply the bracket that opens after it."""
+        scope, tokens = self.scope, self.tokens
         is_constant = scope.is_constant(name) or name.text in self.notation.constants
-        is_set_apart = name.is_variable and self.tokens.peek().start > name.end
+        is_set_apart = name.is_variable and tokens.items[opener].start > name.end
         if scope.is_variable(name) or is_constant or is_set_apart:
-            return
-        is_letter = name.is_variable or self._is_letter_before_sum(name)
-        if not is_letter or name.text in _FUNCTION_LETTERS:
-            raise self.functions.unknown(name)
-
-    def _is_letter_before_sum(self, name: Token) -> bool:
-        holds_a_sum = self.tokens.kinds_in_bracket() & {"+", "-"}
-        is_letter = re.fullmatch(_LETTER, name.text)
-        return bool(self.notation.is_handwritten and holds_a_sum and is_letter)
+            return True
+        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
+        if name.text in _FUNCTION_LETTERS or (inside, tokens.items[opener].kind) == (["name"], "("):
+            return False
+        is_letter = self.notation.is_handwritten and re.fullmatch(_LETTER, name.text)
+        return name.is_variable or bool(is_letter and {"+", "-"}.intersection(inside))
 
     # Calls.
 
@@ -229,7 +289,9 @@ class Parser(Grammar):
     def _name_extends(self, name: Token, argument: Expr) -> bool:
         tokens = self.tokens
         following, after = tokens.peek(), tokens.peek(1).kind
-        if self.is_function(following) or (after == "(" and self.functions.is_known(following)):
+        if self.is_function(following) or after == PRIME:
+            return False
+        if after == "(" and self._is_called(following, tokens.index + 1):
             return False
         if argument.names and self.scope.is_constant(following) and after in ("^", "raised"):
             return False  # sin x e^x
@@ -239,6 +301,11 @@ class Parser(Grammar):
             reading, advice = f"part of the argument of {name.text}", "If it is not, use brackets."
             self.scope.remarks.warn(Meant.GROUPING, following.text, reading, advice)
         return True
+
+    def _is_called(self, name: Token, opener: int) -> bool:
+        is_known = self.functions.is_known(name) or self._derivative_named(name)
+        is_unknown = self._is_declared_function(name) or self._is_unknown_function(name, opener)
+        return bool(is_known or is_unknown)
 
     def _bracket_extends(self, name: Token, first: Token, argument: Expr) -> bool:
         tokens = self.tokens

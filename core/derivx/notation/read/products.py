@@ -101,7 +101,8 @@ OTHER_MEANINGS = (
         {_S.LETTER, _S.WORD, _S.UNKNOWN},
         _CALLED,
         Meant.FUNCTION,
-        "If it is a function, define it first: {0}(u) = ... If it is a value, write {0} alone.",
+        "If it is a function, define it first: {0}(u) = ...; or give its rate {0}', or --of {0}."
+        " If it is a value, write {0} alone.",
     ),
     OtherMeaning(
         {_S.WORD}, _ALL, Meant.FUNCTION, "A function needs brackets; leave out other words."

@@ -19,7 +19,7 @@ from derivx.notation.read.notation import Choice
 from derivx.notation.read.remarks import Remarks
 from derivx.notation.read.scanner import Scanner
 from derivx.notation.read.scope import WHOLE, Scope
-from derivx.notation.read.signs import check_reach_of_sign, leading_sign
+from derivx.notation.read.signs import Signs, check_reach_of_sign, signs_in
 from derivx.notation.read.statements import Statements
 from derivx.notation.read.tokens import SHARES, Token, Tokens
 from derivx.notation.timing import reading_time
@@ -32,6 +32,7 @@ def parse(
     other: str = "",
     unknowns: Collection[str] = (),
     timeout: float = limits.TIMEOUT,
+    wrt: tuple[str, ...] = (),
 ) -> Formula:
     """`declared` are the names that have values, which settles some readings.
 
@@ -44,24 +45,24 @@ def parse(
         )
     with reading_time(timeout) as deadline:
         remarks = Remarks(chosen(text, declared, notation, other, deadline))
-        sign = leading_sign(text, declared)
-        asked = sign.variables if sign else ()
+        signs = signs_in(text, declared)
+        asked = signs.leading.variables if signs.leading else ()
         declared = {*declared, *asked}
-        rest = sign.blanked_in(text) if sign else text
         if remarks.notation is SYMPY:
-            formula = _by_sympy(rest, declared, remarks, deadline)
+            formula = _by_sympy(signs.rest, declared, remarks, deadline)
         else:
-            scanned = _scanned(text, rest, declared, remarks, deadline)
+            scanned = _scanned(text, signs, declared, remarks, deadline)
             tokens = Tokens(text, with_lines_joined(text, scanned, deadline), deadline)
-            if sign:
+            if signs.leading:
                 check_reach_of_sign(tokens, remarks)
-            formula = Statements(Scope(tokens, declared, remarks, unknowns), asked).formula()
+            formula = Statements(Scope(tokens, declared, remarks, unknowns, wrt), asked).formula()
     return formula._replace(
         notation=remarks.notation.name,
         note=remarks.note,
-        warnings=tuple(remarks.warnings),
+        warnings=(*formula.warnings, *remarks.warnings),
         source=text,
         asked=asked,
+        label=signs.label,
     )
 
 
@@ -74,17 +75,17 @@ def _by_sympy(text: str, declared: set[str], remarks: Remarks, deadline: Deadlin
 
 
 def _scanned(
-    source: str, text: str, declared: Collection[str], remarks: Remarks, deadline: Deadline
+    source: str, signs: Signs, declared: Collection[str], remarks: Remarks, deadline: Deadline
 ) -> list[Token]:
-    """`text` is the source with any sign for a derivative blanked out."""
+    text = signs.rest
     if remarks.notation is LATEX:
         from derivx.notation.read.latex.cursor import Cursor
         from derivx.notation.read.latex.structures import LatexScanner
 
-        return LatexScanner(Cursor(source, text, remarks), declared, deadline).tokens()
+        return LatexScanner(Cursor(source, text, remarks, signs.inner), declared, deadline).tokens()
     if remarks.notation is SPREADSHEET:
         text = prepared(text, remarks)
-    tokens = Scanner(source, text, remarks, deadline).tokens()
+    tokens = Scanner(source, text, remarks, deadline, signs.inner).tokens()
     if remarks.notation is MATLAB:
         from derivx.notation.read.matrices import with_entries_split
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 from derivx import limits
 from derivx.errors import InputError, clipped
 from derivx.isolation.deadline import Deadline
 from derivx.notation.read.names import is_always_function
 from derivx.notation.read.remarks import Meant, Remarks
-from derivx.notation.read.tokens import Token
+from derivx.notation.read.tokens import PRIME, Token
 
 FILE_COMMENT = r"#.*|(?<![^\r\n])(?:%|//|!).*"
 """The comments of a formula file, where no notation is asked for."""
@@ -56,14 +57,15 @@ _TOKEN = re.compile(
 _INDEX = re.compile(r"\[\s*([0-9]{1,9})\s*\]|\[\[\s*([0-9]{1,9})\s*\]\]")
 # A comment that starts like this may well be a piece of the formula.
 _MATHEMATICS = r"(?:#|%|//|!) ?(?:[0-9.]+\s*(?:[-+*/^)]|$)|\(|[^\W\d](?:[-+*/^]|\s*$)|N\b)"
-_PRIMES = "Give the function itself, without quotes or primes; --order picks the derivative."
+_PRIMES = {"'": 1, "’": 1, "′": 1, "″": 2, "‴": 3, "⁗": 4}
+_TAKE_PRIMES = ("name", ")", "]", PRIME)
+_NO_PRIME = "Leave out any quotes. A prime follows a name or a bracket; or write diff(u, x)."
 _MENDS = {
     "\\": "For LaTeX, give --notation latex.",
-    "'": _PRIMES,
-    "’": _PRIMES,
+    **dict.fromkeys(_PRIMES, _NO_PRIME),
     "#": "This notation has no such comments.",
     "∑": "Write sum(x^k, k, 1, 10).",
-    "∂": "A sign such as ∂/∂x may stand only at the start.",
+    "∂": "Write ∂/∂x(u), or diff(u, x).",
     "±": "Give both formulas as a list; or give an uncertainty with --at, as in x=5±0.1.",
 }
 
@@ -125,8 +127,19 @@ class Comments:
 
 
 class Scanner:
-    def __init__(self, source: str, text: str, remarks: Remarks, deadline: Deadline) -> None:
-        """`text` is as long as the source, which errors point into."""
+    def __init__(
+        self,
+        source: str,
+        text: str,
+        remarks: Remarks,
+        deadline: Deadline,
+        signs: Mapping[int, Token] = {},
+    ) -> None:
+        """`text` is as long as the source, which errors point into.
+
+        `signs` are those for derivatives, by where they start.
+        """
+        self.signs = signs
         self.source = source
         self.text = re.sub("\r(?!\n)", "\n", plain(text))
         self.remarks = remarks
@@ -150,6 +163,9 @@ class Scanner:
         """Add the tokens that start here, if any, and say where they end."""
         if self.text[start] in _COMMENT_STARTS and (end := self._comments.end_of(start)):
             return end
+        if sign := self.signs.get(start):
+            tokens.append(sign)
+            return sign.end
         for pattern, new in self._respellings:
             if found := pattern.match(self.text, start):
                 text = new(found) if callable(new) else found.expand(new)
@@ -160,10 +176,17 @@ class Scanner:
         match = _TOKEN.match(self.text, start)
         if match and match.lastgroup != "hex":
             return self._add(match, tokens)
+        if self._is_prime(start, tokens):
+            tokens += [Token(PRIME, PRIME, start, start + 1)] * _PRIMES[self.text[start]]
+            return start + 1
         wrong = match[0] if match else self.source[start]
         mend = _MENDS.get(wrong, "Use decimal numbers, names, + - * / ** and brackets.")
         span = (start, start + len(wrong))
         raise InputError(f"{wrong!r} is not part of a formula", mend, self.source, span)
+
+    def _is_prime(self, start: int, tokens: list[Token]) -> bool:
+        is_attached = tokens and tokens[-1].end == start and tokens[-1].kind in _TAKE_PRIMES
+        return self.text[start] in _PRIMES and bool(is_attached) and self.notation.has_primes
 
     def _parts(self, text: str) -> list[tuple[str, str]]:
         """The kind and the text of each token in a text of our own making."""

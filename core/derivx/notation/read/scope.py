@@ -3,19 +3,23 @@
 import re
 from collections.abc import Collection
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from derivx import limits
 from derivx.errors import clipped
 from derivx.graph.expr import ONE, Expr, literal, variable
 from derivx.graph.rules import template
+from derivx.lazy import lazy
 from derivx.notation.greek import GREEK
 from derivx.notation.read import names
 from derivx.notation.read.builders import is_condition
 from derivx.notation.read.notation import IMAGINARY, Refused
 from derivx.notation.read.remarks import Meant, Remarks
-from derivx.notation.read.tokens import Token, Tokens
+from derivx.notation.read.tokens import PRIME, Token, Tokens
 from derivx.notation.write.printer import show, whole_number
+
+if TYPE_CHECKING:
+    from derivx.notation.read.unknown_functions import UnknownFunctions
 
 WHOLE = "whole "
 """A name that no text can hold. Where it is declared, 2% is that share of it."""
@@ -30,7 +34,12 @@ class Function(NamedTuple):
 
 class Scope:
     def __init__(
-        self, tokens: Tokens, given: Collection[str], remarks: Remarks, unknowns: Collection[str]
+        self,
+        tokens: Tokens,
+        given: Collection[str],
+        remarks: Remarks,
+        unknowns: Collection[str],
+        wrt: tuple[str, ...] = (),
     ) -> None:
         self.tokens = tokens
         self.given = set(given)
@@ -52,15 +61,30 @@ class Scope:
         """Where in the text the name of each call starts."""
         self.unknowns = unknowns
         """The names that equations define."""
+        self.wrt = wrt
+        self.has_used_wrt = False
+        self.signatures: list[tuple[str, ...]] = []
+        """The parameters of each function that has been defined."""
+        self.has_derivatives = False
+        self.has_primes = any(name.endswith(PRIME) for name in given) or any(
+            token.kind == PRIME for token in tokens.items
+        )
+        """In the text, or in the names that have values."""
         self.has_plain_e = False
         """Whether Euler's number was typed as the letter that a variable could have."""
         self.uncalled = {
             name.text
             for name, following in pairwise(tokens.items)
-            if name.kind == "name" and following.kind not in ("(", "[")
+            if name.kind == "name" and following.kind not in ("(", "[", PRIME)
         }
         """The names that stand somewhere with no bracket after them."""
         self._spellings = {name.lower(): name for name in sorted(given)}
+
+    @lazy
+    def unknown_functions(self) -> "UnknownFunctions":
+        from derivx.notation.read.unknown_functions import UnknownFunctions  # most have none
+
+        return UnknownFunctions(self)
 
     def differs_from_language(self, first: Token, reading: str, other: str, why: str) -> None:
         """Text that means one thing to its likely author, and the `other` in its language."""

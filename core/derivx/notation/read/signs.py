@@ -1,16 +1,17 @@
-"""A sign for a derivative at the start of a formula, such as d/dx or d²/dt²."""
+"""Signs for derivatives: the d/dx that starts a formula, those inside it, and a claim's dy/dx =."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
 from derivx import limits
 from derivx.errors import InputError
+from derivx.graph.formula import Label
 from derivx.notation.greek import GREEK
 from derivx.notation.read.remarks import Meant, Remarks
 from derivx.notation.read.scanner import plain
-from derivx.notation.read.tokens import OPERAND_STARTS, Tokens
+from derivx.notation.read.tokens import OPERAND_STARTS, SIGN, Token, Tokens
 
 _D = r"(?:d|∂|\\partial|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})"
 _ORDER = r"(?:\^\s*\{?\s*([0-9]+)\s*\}?|([⁰¹²³⁴⁵⁶⁷⁸⁹]+))?"
@@ -20,14 +21,31 @@ _GAP = r"(?:\s|\\[,; ])*"
 _BELOW = rf"{_D}{_GAP}{_NAME}{_ORDER}"
 _START = r"\s*(?:\$\$?|\\\[|\\\()?\s*(?:\\(?:displaystyle|dsp?|DS)\b\s*)?"
 _OPERAND = r"\s*[^\s*/^)$]"
-# \frac{d}{dx}, {d \over dx}, (d/dx), d/(dx) and d/dx. Each starts with the two groups of _ORDER.
-_SPELLINGS = (
-    rf"\\[dt]?frac\s*\{{\s*{_D}{_ORDER}\s*\}}\s*\{{(?P<below>(?:{_GAP}{_BELOW})+)\s*\}}",
-    rf"\{{\s*{_D}{_ORDER}\s*\\over(?P<below>(?:{_GAP}{_BELOW})+)\s*\}}",
-    rf"\(\s*{_D}{_ORDER}\s*/(?P<below>(?:\s*{_BELOW})+)\s*\)",
-    rf"{_D}{_ORDER}\s*/\s*\((?P<below>(?:\s*{_BELOW})+)\s*\)",
-    rf"{_D}{_ORDER}\s*/\s*(?P<below>{_BELOW}(?:\s*{_BELOW})*)(?![^\W\d])",
+_OF = rf"{_GAP}(?P<of>{_NAME})(?:\(\s*\\?\w+(?:,\s*\\?\w+)*\s*\))?"
+_SUBJECT = r"\s*[^\s*/^)\]$+,;=-]"
+_PRIME_MARKS = frozenset("'’′″‴⁗\\")
+_EQUALS = r"\s*&?=(?!=)"
+_PRIMED = (
+    rf"(?P<of>{_NAME})(?P<primes>['’′″‴⁗]+|\^\s*\{{?(?:\s*\\prime)+\}}?)"
+    rf"(?:\s*(?:\\left)?[(\[]\s*(?P<variable>{_NAME})_?\s*(?:\\right)?[)\]])?"
 )
+
+
+def _spellings(of: str = "") -> list[str]:
+    """\\frac{d}{dx}, {d \\over dx}, (d/dx), d/(dx) and d/dx; with `of`, the same for dy/dx.
+
+    Each starts with the two groups of _ORDER.
+    """
+    above = f"{_D}{_ORDER}{of}"
+    return [
+        rf"\\[dt]?frac\s*\{{\s*{above}\s*\}}\s*\{{(?P<below>(?:{_GAP}{_BELOW})+)\s*\}}",
+        rf"\{{\s*{above}\s*\\over(?P<below>(?:{_GAP}{_BELOW})+)\s*\}}",
+        *([] if of else [rf"\(\s*{above}\s*/(?P<below>(?:\s*{_BELOW})+)\s*\)"]),
+        rf"{above}\s*/\s*\((?P<below>(?:\s*{_BELOW})+)\s*\)",
+        rf"{above}\s*/\s*(?P<below>{_BELOW}(?:\s*{_BELOW}(?!\w*/))*)(?![^\W\d])",
+    ]
+
+
 # The packages' \diff{}{x}, \dv[2]{x}, \ddx and their like. The groups: the order, the variable.
 _COMMAND = (
     r"\\(?:diffp?|p?dv|p?deriv(?:ative)?|[op]d)\s*(?:\[([0-9]+)\])?\s*"
@@ -47,23 +65,109 @@ class Sign(NamedTuple):
         return text[: self.start] + " " * (self.end - self.start) + text[self.end :]
 
 
-def leading_sign(source: str, declared: Collection[str]) -> Sign | None:
+class Signs(NamedTuple):
+    """Those of one text."""
+
+    leading: Sign | None = None
+    """It applies to the whole formula."""
+    inner: Mapping[int, Token] = {}
+    """By where they start."""
+    label: Label | None = None
+    rest: str = ""
+    """The text, with the leading sign or the label blanked out."""
+
+
+def signs_in(source: str, declared: Collection[str]) -> Signs:
     text = plain(source)
     # This spares most formulas the compiling of the long patterns.
-    may_have_sign = "∂" in text or re.search(r"d[^/]{0,8}/[\s(]*d|\\", text[:80])
-    if not may_have_sign or "d" in declared:
-        return None
+    may_have_sign = "d" not in declared and re.search(r"∂|d[^/]{0,12}/[\s(]*d|\\", text)
+    label = None
+    if "=" in text and (may_have_sign or not _PRIME_MARKS.isdisjoint(text)):
+        label, end = _label(text, source, declared)
+        source, text = (" " * end + each[end:] for each in (source, text))
+    if not may_have_sign:
+        return Signs(label=label, rest=source)
+    operators = _operators(text, source, declared)
+    start = _past_the_opening(text)
+    leading = None if operators.keys() - {start} else _leading(text, source, start)
+    inner = {**({} if leading else operators), **_quotients(text, source, declared)}
+    return Signs(leading, inner, label, leading.blanked_in(source) if leading else source)
+
+
+def _past_the_opening(text: str) -> int:
     opening = re.match(_START, text)
     assert opening is not None
-    found = re.compile(_COMMAND).match(text, opening.end())
+    return opening.end()
+
+
+def _leading(text: str, source: str, start: int) -> Sign | None:
+    found = re.compile(_COMMAND).match(text, start)
     if found and re.match(_OPERAND, text[found.end() :]):
         order = limits.require_within("order", _order(found[1]), limits.ORDER)
         return Sign((_name(found[2] or found[3]),) * order, *found.span())
-    for spelling in _SPELLINGS:
-        found = re.compile(spelling).match(text, opening.end())
+    for spelling in _spellings():
+        found = re.compile(spelling).match(text, start)
         if found and re.match(_OPERAND, text[found.end() :]):
             return _sign(found, source)
     return None
+
+
+def _found(spellings: Sequence[str], text: str) -> Iterator[re.Match[str]]:
+    """Outside comments, and apart from each other and from any name before them."""
+    text = re.sub("#.*", lambda comment: " " * len(comment[0]), text)
+    for spelling in spellings:
+        for found in re.finditer(rf"(?:(?<![\w.])|(?=[\\∂{{])){spelling}", text):
+            text = text[: found.start()] + " " * len(found[0]) + text[found.end() :]
+            yield found
+
+
+def _token(found: re.Match[str], source: str, of: str) -> Token:
+    return Token(SIGN, ",".join([of, *_sign(found, source).variables]), *found.span())
+
+
+def _operators(text: str, source: str, declared: Collection[str]) -> dict[int, Token]:
+    """Each d/dx."""
+    return {
+        found.start(): _token(found, source, "")
+        for found in _found(_spellings(), text)
+        if re.match(_SUBJECT, text[found.end() :]) and found["below"] not in declared
+    }
+
+
+def _quotients(text: str, source: str, declared: Collection[str]) -> dict[int, Token]:
+    """Each dy/dx whose y is a function. Any other may be a quotient of two variables."""
+
+    def is_defined(name: str) -> bool:
+        left_side = rf"(?:^|[;$]|\\\\)\s*\\?{re.escape(name)}\s*(?:\([^()]*\)\s*)?[:&]?=(?!=)"
+        return bool(re.search(left_side, text, re.M))
+
+    signs = {}
+    for found in _found(_spellings(_OF), text):
+        of = _name(found["of"])
+        is_function = is_defined(of) or f"{of}'" in declared
+        if is_function and not (f"d{of}" in declared or is_defined(f"d{of}")):
+            signs[found.start()] = _token(found, source, of)
+    return signs
+
+
+def _label(text: str, source: str, declared: Collection[str]) -> tuple[Label | None, int]:
+    """The f'(x) = or dy/dx = that the text starts with, and where that ends."""
+    start = _past_the_opening(text)
+    if found := re.compile(_PRIMED + _EQUALS).match(text, start):
+        marks = normalize("NFKC", found["primes"])
+        order = marks.count("prime") or len(marks)
+        variables = (_name(found["variable"]),) * order if found["variable"] else ()
+        return Label(_name(found["of"]), order, variables), found.end()
+    if found := re.compile(_PRIMED + r"\([^()]*\)" + _EQUALS).match(text, start):
+        mend = "For a check at one point, give the number alone, with --at and --radius 0."
+        raise InputError("this gives a derivative a value", mend, source, found.span())
+    subject = rf"\s*[(\[]?{_OF}\s*[)\]]?"  # of d/dx f(x) =
+    for spelling in (*_spellings(_OF), *(each + subject for each in _spellings())):
+        found = re.compile(spelling + _EQUALS).match(text, start)
+        if found and not {"d", f"d{_name(found['of'])}"}.intersection(declared):
+            variables = _sign(found, source).variables
+            return Label(_name(found["of"]), len(variables), variables), found.end()
+    return None, 0
 
 
 def _sign(found: re.Match[str], source: str) -> Sign:

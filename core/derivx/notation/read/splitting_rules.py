@@ -55,6 +55,7 @@ def _is_called_function(name: Name) -> bool:
         return False
     word = name.text.lower()
     is_listed = any(key == word for key, _ in names.CALLS) or word in ("sum", "prod", "product")
+    is_listed = is_listed or word in names.OF_DERIVATIVES
     return bool(is_listed or names.function_named(word) or re.fullmatch("log[0-9]+", name.text))
 
 

@@ -135,6 +135,7 @@ class Statements:
         if title in self.outputs:
             mend = "Give one of them another name."
             raise self.tokens.error(f"{clipped(title)} is defined twice", mend, first)
+        self.scope.signatures.append(parameters)
         if len(values) > 1:
             for index, value in enumerate(values):
                 self.scope.definitions[f"{title}[{index}]"] = value
@@ -162,7 +163,7 @@ class Statements:
         if tokens.accept("="):
             value = node("==", value, (yield from self.parser.expression()), ONE, ZERO)
             self.equations.add(value)
-        return [value]
+        return self.parser.vectors.components(value) if self.scope.has_derivatives else [value]
 
     def _list(self, end: int) -> Rule[list[Expr]]:
         tokens = self.tokens
@@ -224,7 +225,7 @@ class Statements:
         used = frozenset[str]().union(*(output.names for output in outputs))
         parameters = dict.fromkeys(name for each in statements for name in each.parameters)
         signature = tuple(entry for name in parameters for entry in _entries(name, used))
-        appearing = [name for name in scope.appearance if name in used]
+        appearing = [name for name in (*scope.appearance, *sorted(used)) if name in used]
         names = tuple(dict.fromkeys([*signature, *appearing]))
         if len(names) > limits.VARIABLES:
             raise limits.too_many_variables()
@@ -240,9 +241,18 @@ class Statements:
             first_index=1 if scope.counts_from_one else 0,
             equations=tuple(output for output in outputs if output in self.equations),
             asked=self.asked,
+            has_derivatives=scope.has_derivatives,
+            uses_wrt=scope.has_used_wrt,
+            functions=self._unknown_functions(used),
         )
         review(formula, scope)
         return formula
+
+    def _unknown_functions(self, variables: frozenset[str]) -> tuple[str, ...]:
+        if not (self.scope.has_primes or "unknown_functions" in vars(self.scope)):
+            return ()
+        self.scope.unknown_functions.review(variables)
+        return tuple(self.scope.unknown_functions.calls)
 
 
 def _require_always_indexed(names: frozenset[str]) -> None:

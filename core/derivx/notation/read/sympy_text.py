@@ -34,6 +34,7 @@ _FUNCTIONS = {
     **{name: getattr(sympy, name) for name in (*callable_names(), *_BUILDERS)},
     **{"abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min, "S": lambda value: value},
     "real_root": real_root,
+    "diff": sympy.Derivative,
 }
 _NODES = (
     *(ast.Expression, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Tuple, ast.List, ast.Load),
@@ -97,7 +98,8 @@ def read(text: str, declared: Collection[str]) -> Iterator[Formula]:
         if is_condition and not isinstance(value, sympy.Eq):
             cause = "this is a comparison, and derivx needs a formula"
             raise InputError(cause, "Use it in Piecewise.")
-        formula = formula_from(value)._replace(symbols={})
+        is_further = "Derivative" in text  # diff is worked out as written, as in any notation
+        formula = formula_from(value)._replace(symbols={}, is_differentiated_further=is_further)
     yield formula._replace(titles=(title[1],)) if title and len(formula.outputs) == 1 else formula
 
 

@@ -14,7 +14,10 @@ CLOSING = frozenset(CLOSERS.values())
 ROOTS = {"√": 2, "∛": 3, "∜": 4}
 SHARES = {"%": 2, "％": 2, "‰": 3, "ppm": 6}
 """The power of ten that each divides by. ％ is our own, for a % that is known to be percent."""
-OPERAND_STARTS = frozenset({"number", "name", "|", *CLOSERS, *ROOTS})
+PRIME = "'"
+SIGN = "d/dx"
+"""The kind of a sign for a derivative. Its text has names: y,x,x for d²y/dx², and ,x for d/dx."""
+OPERAND_STARTS = frozenset({"number", "name", "|", SIGN, *CLOSERS, *ROOTS})
 STATEMENT_ENDS = (";", "newline", "end")
 TOO_DEEP = f"the formula is nested deeper than the limit of {limits.NESTING} levels"
 

@@ -7,11 +7,12 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import COMPARISONS, E, Expr, node
+from derivx.graph.expr import COMPARISONS, UNKNOWN, E, Expr, is_unknown_call, node
 from derivx.notation.write.latex_names import distinct_names, latex_name, upright
 from derivx.notation.write.printer import (
     ATOM,
     BINDING,
+    DIFF,
     POWER,
     PRODUCT,
     SIGN,
@@ -105,7 +106,7 @@ def _binding(expr: Expr) -> int:
         return PRODUCT if "e" in _digits(expr) else ATOM
     if expr.op == "neg":
         return SUM
-    if expr.op in ("/", "sqrt", "cbrt", "nthroot") or expr.op in OPERATORS:
+    if expr.op in ("/", "sqrt", "cbrt", "nthroot", DIFF) or expr.op in OPERATORS:
         return POWER
     return SUM if expr.op in COMPARISONS else BINDING.get(expr.op, ATOM)
 
@@ -234,6 +235,11 @@ class _Latex:
         op, args = expr.op, list(expr.args)
         if op in _FENCES:
             return [_FENCES[op][0], (args[0], SUM), _FENCES[op][1]]
+        if op == DIFF:
+            return _leibniz(*args)
+        if is_unknown_call(expr):
+            stem, prime, primes = op.removeprefix(UNKNOWN).partition("'")
+            return [latex_name(stem) + prime + primes, r"\left(", (args[0], SUM), r"\right)"]
         if op == "nthroot" and _is_plain_number(args[1]):
             return [f"\\sqrt[{_digits(args[1])}]{{", (args[0], SUM), "}"]
         head = self._spellings.get(op) or upright(op)
@@ -242,6 +248,15 @@ class _Latex:
         if letter and is_free and all(map(_is_plain_number, args[:-1])):
             head = f"{letter}_{{{_digits(args.pop(0))}}}" if args[1:] else letter
         return [head, r"\left(", *with_commas(args), r"\right)"]
+
+
+def _leibniz(body: Expr, by: Expr, order: Expr | None = None) -> list[Piece]:
+    d, power = (
+        "d" if len(body.names) < 2 else r"\partial ",
+        f"^{{{_digits(order)}}}" if order else "",
+    )
+    sign: list[Piece] = [rf"\frac{{{d}{power}}}{{{d}", (by, ATOM), power, "}"]
+    return [*sign, r"\left(", (body, SUM), r"\right)"]
 
 
 def _exponent(expr: Expr) -> list[Piece]:

@@ -10,11 +10,24 @@ from itertools import count
 from typing import NamedTuple
 
 from derivx.errors import clipped
-from derivx.graph.expr import COMPARISONS, Expr, bits, in_order, node, number, substitute, variable
+from derivx.graph.expr import (
+    COMPARISONS,
+    UNKNOWN,
+    Differentiation,
+    Expr,
+    asked_in,
+    bits,
+    in_order,
+    node,
+    number,
+    substitute,
+    variable,
+)
 from derivx.graph.formula import Formula
 
 SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
 BINDING = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGN, "**": POWER}
+DIFF = "diff"
 # Text, or an operand with the least binding that it needs to go without brackets.
 Piece = str | tuple[Expr, int]
 # A part that is used twice and is longer than this gets a name, so the text cannot explode.
@@ -57,6 +70,30 @@ def spelled(expr: Expr) -> Expr:
     return expr
 
 
+def as_called(expr: Expr) -> Expr:
+    """A derivative as a call that exists only to be written: diff(u, x) or f'(2)."""
+    if not (asked := asked_in(expr)):
+        return expr
+    values = asked.values(expr.args[3].args[1]) or {}
+    moved = {name for name, value in values.items() if value.name != name}
+    if asked.title and values and moved <= {asked.variable}:
+        argument = values.get(asked.variable) or variable(asked.variable)
+        return node(UNKNOWN + asked.title + "'" * asked.order, argument)
+    if moved:  # no spelling says where it is taken, so it is worked out
+        return expr.args[2]
+    return node(DIFF, asked.body, asked.by, *[number(asked.order)] * (asked.order > 1))
+
+
+def with_calls(expr: Expr) -> Expr:
+    """With every derivative in it as such a call."""
+
+    def built(op: str, *args: Expr) -> Expr:
+        part = as_called(node(op, *args))
+        return node(DIFF, *map(with_calls, part.args)) if part.op == DIFF else part
+
+    return substitute(expr, {}, built)
+
+
 def text_pieces(expr: Expr, names: frozenset[str]) -> list[Piece]:
     op, args = expr.op, expr.args
     if op == "num":
@@ -73,7 +110,7 @@ def text_pieces(expr: Expr, names: frozenset[str]) -> list[Piece]:
         return [(args[0], binding), f" {op} " if binding == SUM else op, (args[1], right)]
     if op in COMPARISONS:
         return ["where(", (args[0], SUM), f" {op} ", *with_commas(args[1:]), ")"]
-    return [f"{op}(", *with_commas(args), ")"]
+    return [f"{op.removeprefix(UNKNOWN)}(", *with_commas(args), ")"]
 
 
 def with_commas(arguments: Sequence[Expr]) -> list[Piece]:
@@ -112,7 +149,7 @@ def _emit(root: Expr, names: frozenset[str], style: Style) -> Iterator[str]:
         if isinstance(piece, str):
             yield piece
         else:
-            expr = style.rewritten(piece[0])
+            expr = style.rewritten(as_called(piece[0]))
             inner = style.pieces(expr, names)
             if style.binding(expr) < piece[1]:
                 inner = [opener, *inner, closer]
@@ -233,8 +270,29 @@ def show_program(
 
 def show_formula(formula: Formula, style: Style = TEXT) -> str:
     """A formula as it was read."""
+    while formula.as_typed:
+        formula = formula.as_typed
+    if formula.has_derivatives:
+        return _with_derivatives(formula, style)
     if not formula.unknowns:
         return show_program(formula.outputs, formula.titles, formula.definitions, style)
     writer = _Writer(formula.equations, formula.definitions, set(formula.names), style)
     equations = [" = ".join(map(writer.operand, each.args)) for each in formula.equations]
     return style.separator.join([*writer.definitions(), *equations])
+
+
+def _with_derivatives(formula: Formula, style: Style) -> str:
+    """The f of each f'(x) is defined first."""
+    parts = in_order(formula.equations or formula.outputs)
+    primed = {p.title: p for p in parts if isinstance(p, Differentiation) and p.title}
+    functions = [
+        f"{style.name(title)}({style.name(asked.variable)}) = {show(asked.body, style)}"
+        for title, asked in primed.items()
+    ]
+    plain = formula._replace(
+        outputs=tuple(map(with_calls, formula.outputs)),
+        equations=tuple(map(with_calls, formula.equations)),
+        definitions={with_calls(part): name for part, name in formula.definitions.items()},
+        has_derivatives=False,
+    )
+    return style.separator.join([*functions, show_formula(plain, style)])

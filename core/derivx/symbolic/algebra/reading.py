@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import COMPARISONS, ONE, PI, E, Expr, in_order, node
+from derivx.graph.expr import COMPARISONS, ONE, PI, E, Expr, in_order, is_unknown_call, node
 from derivx.graph.rules import applied, definition, template
 from derivx.symbolic.algebra.sums import (
     HALF,
@@ -44,7 +44,7 @@ class Algebra(Terms):
         """The terms of one node, given those of its arguments."""
         if expr.rational is not None:
             return constant(expr.rational)
-        if not args:
+        if not args or is_unknown_call(expr):
             return self.atom(expr)
         if expr.op in FUNCTIONS:
             return self._call(expr, args)

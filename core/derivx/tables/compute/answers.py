@@ -61,6 +61,10 @@ class Answers:
         for column, texts in found.texts.items():
             self.write(column, rows[list(texts)].tolist(), list(texts.values()))
 
+    def drop_first(self, columns: int) -> None:
+        self.numbers = np.ascontiguousarray(self.numbers[:, columns:])
+        self.texts = {at - columns: texts for at, texts in self.texts.items() if at >= columns}
+
     def clear(self, row: int) -> None:
         self.numbers[row] = np.nan
         for texts in self.texts.values():

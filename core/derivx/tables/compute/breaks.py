@@ -85,7 +85,7 @@ class Breaks:
         settled = alike[is_settled]
         answers.numbers[settled] = numbers[is_settled]
         answers.mark(settled, blueprint.status, is_answered=all(blueprint.entries))
-        if blueprint.status == "ok" and len(self.layout.wrt) > 1:
+        if blueprint.status == "ok" and self.layout.is_joint:
             answers.warnings[ON_A_BREAK] += len(settled)
         return np.setdiff1d(rows, settled, assume_unique=True)
 

@@ -41,7 +41,7 @@ class FormulaRows:
         self.layout = problem.layout()
         self.options = problem.options
         self.methods = _methods(problem, quiet)
-        with_values = not quiet or bool(self.formula.unknowns)
+        with_values = bool((self.layout.order and not quiet) or self.formula.unknowns)
         slopes = self._slopes()
         outputs, side = self.formula.outputs, self.options.side
         self._stages = Stages(outputs, slopes, self.layout, side, with_values)
@@ -63,7 +63,7 @@ class FormulaRows:
         entries = self.layout.headings
         if len(self.methods) > 1:
             entries = [f"{entry}_{method.name}" for method in self.methods for entry in entries]
-        return [*self.layout.outputs, *entries]
+        return [*self.layout.outputs, *entries] if self.layout.order else entries
 
     def __call__(self, block: Block) -> Answers:
         entry_count = len(self.layout.names) * max(len(self.methods), 1)
@@ -73,6 +73,8 @@ class FormulaRows:
                 roots = self._prove(block, answers)
                 self._run_the_methods(block, roots, answers)
             answers.numbers[list(block.faults)] = np.nan
+        if not self.layout.order:  # the entries are the values, which stand once
+            answers.drop_first(len(self.formula.outputs))
         return answers
 
     def _prove(self, block: Block, answers: Answers) -> dict[str, Array]:

@@ -21,9 +21,14 @@ def _zeta(arguments: list[Any]) -> Expr | None:
 MAPLE = Notation(
     "maple",
     "Maple",
-    evidence=r"\b(?:lnGAMMA|csgn|surd)\(|=\s*-?\w+\s*\.\.\s*-?\w|:=\s*[\w(), ]+->",
+    evidence=r"\b(?:lnGAMMA|csgn|surd)\(|=\s*-?\w+\s*\.\.\s*-?\w|:=\s*[\w(), ]+->"
+    r"|\w\$[0-9]{1,4}\s*[,)]|\bD\(\w{1,99}\)\(",
     comments=r"#.*",
-    respellings=((r"log\[(\w+)\]", r"log_\1"), (r":(?=[^\S\n]*(?:\n|\Z))", ";")),
+    respellings=(
+        (r"log\[(\w+)\]", r"log_\1"),
+        (r"\$(?=[0-9])", ","),
+        (r":(?=[^\S\n]*(?:\n|\Z))", ";"),
+    ),
     constants={
         **{"e": "", "I": IMAGINARY, "gamma": "-digamma(1)", "true": "1", "false": "0"},
         "Catalan": "(polygamma(1, 1/4) - pi**2)/8",
@@ -46,6 +51,7 @@ MAPLE = Notation(
         ),
         ("=sign", 1): Refused("is the sign of a leading coefficient in Maple", "Write signum(x)."),
     },
+    derivatives={"D": "diff"},
     first_index=1,
     equals_compares=True,
 )

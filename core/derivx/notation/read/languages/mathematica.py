@@ -47,7 +47,8 @@ def _zeta(arguments: list[Any]) -> Expr:
 MATHEMATICA = Notation(
     "mathematica",
     "Mathematica",
-    evidence=r"\b(?P<function>[A-Z]\w+)\[|\w\[\w+_\s*[,\]]|\w\[\[[0-9]|\\\[[A-Z][A-Za-z]+\](?!.*\\\])",
+    evidence=r"\b(?P<function>[A-Z]\w+)\[|\w\[\w+_\s*[,\]]|\w\[\[[0-9]|\\\[[A-Z][A-Za-z]+\](?!.*\\\])"
+    r"|\b(?:D|Grad|Div|Curl|Laplacian)\[[^,]{1,1000},|\w'{1,9}\[",
     no_comment=_SLOT,
     comments=r"\(\*(?s:.*?)\*\)",
     respellings=(
@@ -83,6 +84,7 @@ MATHEMATICA = Notation(
         ("Piecewise", ANY): _piecewise,
         ("Root", ANY): Refused("is the root of a polynomial", "Write Surd[x, n] for a real root."),
     },
+    derivatives={"D": "diff"},
     first_index=1,
     juxtaposes=True,
     powers_group="right",

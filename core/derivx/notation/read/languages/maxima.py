@@ -10,7 +10,7 @@ MAXIMA = Notation(
     "maxima",
     "Maxima",
     evidence=r"\b(?:expintegral_\w+|gamma_incomplete|elliptic_[ke]c|airy_d?[ab]i)\("
-    r"|^(?>.*?\bif\b).*\bthen\b|\A[^$]*\$\s*\Z",
+    r"|^(?>.*?\bif\b).*\bthen\b|\A[^$]*\$\s*\Z|(?<![\w)])'diff\(",
     no_comment=_CONSTANT,
     comments=r"/\*(?s:.*?)\*/",
     respellings=(
@@ -18,6 +18,7 @@ MAXIMA = Notation(
         (r"li\[([^\]]+)\]\(", r"polylog(\1,"),
         (r"psi\[([^\]]+)\]\(", r"polygamma(\1,"),
         (r"([0-9.]+)b([-+]?[0-9]+)", r"\1e\2"),  # a bigfloat
+        (r"'(?=diff\()", ""),
         (r":(?!=)", "="),
         (r"\$", ";"),
         (r"#(?=\S)", "!="),

@@ -18,11 +18,14 @@ def _choose(arguments: list[Expr]) -> Expr:
 R = Notation(
     "r",
     "R",
-    evidence=r"^[^\S\n]*\w+ +<- |\bfunction\s*\(|%%|\b(?P<name>[pdq]norm)\(",
+    evidence=r"^[^\S\n]*\w+ +<- |\bfunction\s*\(|%%|\b(?P<name>[pdq]norm)\("
+    r"|\bD\((?:expression|quote)\(",
     comments=r"#.*",
     respellings=(
         (r"(?<=[0-9])L\b", ""),
         (r"<-", "="),
+        (r"(?:expression|quote)\(", "("),
+        (r"""(["'])(\w+)\1""", r"\2"),  # the variable of D
         (r"%%", "%"),
         (r"%/%", "//"),
         (r"function\s*(?=\()", "@"),
@@ -39,6 +42,7 @@ R = Notation(
         ("pmax", 2): "max(u, v)",
         ("pmin", 2): "min(u, v)",
     },
+    derivatives={"D": "diff", "diff": ""},  # R's diff takes samples
     operators={"%": "mod(u, v)", "//": "floor(u/v)"},
     operators_bind_tighter=True,
     first_index=1,

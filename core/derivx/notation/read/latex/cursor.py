@@ -1,6 +1,7 @@
 """A cursor over LaTeX. A lexeme is a command, such as \\frac, or else one character."""
 
 import re
+from collections.abc import Mapping
 
 from derivx.errors import InputError
 from derivx.notation.greek import GREEK
@@ -20,8 +21,11 @@ _GREEK_LETTERS = {word: letter for letter, word in GREEK.items()}
 
 
 class Cursor:
-    def __init__(self, source: str, text: str, remarks: Remarks) -> None:
-        """`text` is the source with any sign for a derivative blanked out."""
+    def __init__(
+        self, source: str, text: str, remarks: Remarks, signs: Mapping[int, Token]
+    ) -> None:
+        """`text` is the source with any leading sign blanked out. `signs` are the other ones."""
+        self.signs = signs
         self.source = source
         self.text = re.sub(_LAST_MARK, " ", re.sub(r"\\(?:\\|[A-Za-z]+)", _unaliased, plain(text)))
         self.remarks = remarks

@@ -12,7 +12,7 @@ from derivx.notation.read.latex.letters import Letters
 from derivx.notation.read.measurements import measurement
 from derivx.notation.read.nesting import Rule, run
 from derivx.notation.read.remarks import Meant
-from derivx.notation.read.tokens import Token
+from derivx.notation.read.tokens import PRIME, Token
 
 _NUMBER = r"(?:[0-9]+(?:(?:\.|\{,\})[0-9]*)?|\.[0-9]+)(?:[eE]-?[0-9]+)?"
 # The two groups of a fraction such as {dy}{dx}.
@@ -32,6 +32,12 @@ class LatexScanner(Letters):
 
     def item(self, before: Run) -> Rule[Run]:
         cursor = self.cursor
+        if sign := cursor.signs.get(cursor.position):
+            cursor.start, cursor.position = sign.start, sign.end
+            return [sign]
+        if before and (found := cursor.skip(words.PRIMES)):
+            cursor.start = found.start()
+            return cursor.tokens(*PRIME * len(re.findall("'|prime", found[0])))
         if found := cursor.skip(_NUMBER):
             return [self._number(found, before)]
         if found := cursor.skip(words.HYPERGEOMETRIC):
@@ -135,7 +141,7 @@ class LatexScanner(Letters):
         return self.unit(top, "/", bottom, start=start)
 
     def _misplaced_sign(self) -> InputError:
-        mend = "Give the function itself; \\frac{d}{dx} may stand only at the start."
+        mend = "Write \\frac{d}{dx}(...), or define the function first. derivx solves no such equation."
         return self.cursor.error("this is a sign for a derivative", mend)
 
     def printed_number(self, before: Run) -> Rule[Run]:

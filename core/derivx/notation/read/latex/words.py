@@ -57,6 +57,7 @@ SUBSCRIPT_IN_NAME = {"log": "log_", "atan": "atan"}
 BARE_FUNCTIONS = rf"{RUN_TOGETHER}|erfc?|[AB]i(?=\Z)"
 # A subscript, and then a prime or a power.
 _DECORATION = r"(?:_(?:\{(?:[^{}]|\{[^{}]*\})*\}|\w))?(?:'|\^(?:\{[^{}]*\}|\\prime|\w))?"
+PRIMES = r"'+|\^\s*\\prime(?![a-z])|\^\s*\{(?:\s*\\prime)+\s*\}"
 BRACKET = r"(?:\s|\\!|\{)*(?:\\left)?\("
 CALL = _DECORATION + BRACKET
 TOUCHING_CALL = rf"{_DECORATION}\{{?(?:\\left)?\("
@@ -88,12 +89,11 @@ MENDS = {
     **dict.fromkeys(("int", "lim"), "Give the function that it equals."),
     **dict.fromkeys(("pm", "mp"), "Give one of the two formulas, or both as a list."),
     **dict.fromkeys(("cdots", "ldots", "dots"), "Write \\sum_{k=1}^{10}, with constant bounds."),
-    **dict.fromkeys(
-        ("'", "prime", "dot"), "Give the function itself; --order picks the derivative."
-    ),
+    **dict.fromkeys(("'", "prime", "dot", "ddot"), "Write a derivative as in x'(t)."),
+    "nabla": "Write \\operatorname{grad}(u), or div, curl or laplacian in that way.",
     **dict.fromkeys(("hat", "bar", "tilde", "vec", "overline"), "Give the variable a plain name."),
     "infty": "Use a finite value.",
     **dict.fromkeys(("SI", "qty", "si", "unit"), "Write the number alone: derivx has no units."),
-    **dict.fromkeys(("diff", "dv", "pdv"), "A sign for a derivative may stand only at the start."),
-    "partial": "\\frac{\\partial}{\\partial x} may stand only at the start.",
+    **dict.fromkeys(("diff", "dv", "pdv"), "Write \\frac{d}{dx}(...)."),
+    "partial": "Write \\frac{\\partial}{\\partial x}(...).",
 }
