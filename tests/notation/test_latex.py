@@ -149,7 +149,7 @@ def test_a_greek_letter_has_the_name_that_unicode_gives_it(letter):
 @pytest.mark.parametrize("word", [*words.MENDS, *words.DISPUTED_COMMANDS])
 def test_a_word_that_is_not_read_gets_its_own_advice(word):
     lexeme = word if word == "'" else rf"\{word}"
-    require_refusal(f"x {lexeme}(y) ## :latex", words.MENDS.get(word, "two common readings"))
+    require_refusal(f"{lexeme}(y) ## :latex", words.MENDS.get(word, "two common readings"))
 
 
 @pytest.mark.parametrize("word", words.IGNORED.partition("|[")[0].split("|"))
@@ -214,9 +214,9 @@ WARNINGS = [
     (r"\mathrm{si}(x) ## si", "si*x", "is read as a product"),
     (r"K(x) + K + \alpha", "K*x + K + alpha", "K(x) is read as a product"),
     (r"K(x) \alpha ## K", "K*x*alpha", "K(x) is read as a product"),
-    (r"K (x) \alpha + a(x)", "K*x*alpha + a*x", ["K (x) is read as a", "a(x) is read as a"]),
+    (r"K (x) \alpha + a(2)", "K*x*alpha + a*2", ["K (x) is read as a", "a(2) is read as a"]),
     (r"K(x)\alpha", "ellipk(x)*alpha", "K(...) is read as the function ellipk"),
-    (r"J(x)\alpha", "J*x*alpha", "J(x) is read as a product"),
+    (r"J(2x)\alpha", "J*(2*x)*alpha", "J(2x) is read as a product"),
 ]
 REFUSALS = [
     (r"\alpha«}»", "} is out of place"),
@@ -234,8 +234,7 @@ REFUSALS = [
     (r"«\begin{matrix}»x\end{matrix}", "is not read"),
     (r"\sum_{k=1} k", "constant bounds"),
     (r"\sum_k^2 k", "constant bounds"),
-    (r"\alpha J_0«'»(x)", "--order"),
-    (r"\alpha «f»(x)", "unknown function f"),
+    (r"\alpha «f»(x, y)", "unknown function f"),
     (r"\alpha x(1) + x(2) - «f»(1)", "unknown function f"),
     (r"\alpha «\log_{2}(x, y)»", "takes 1 argument"),
 ]

@@ -99,7 +99,7 @@ def test_one_likely_meaning_is_read_without_a_warning(typed):
         ("x^1/2", "^(1/2)"),
         ("3e-2x", "e^(-2*x)"),
         ("tg x", "brackets"),
-        (r"\sigma(x)", "define it"),
+        (r"\sigma(2x)", "define it"),
         (r"\cos\theta\;v", "brackets"),
         ("an^2/V", "a*n"),
         ("20log(w)", "log10"),

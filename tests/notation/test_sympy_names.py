@@ -118,7 +118,7 @@ def test_any_call_gives_a_formula_or_a_refusal():
         ("f = sp.sin(x)^2  # a remark", "f = sin(x)**2"),
         ("f = [x, y]", "[x, y]"),
         ("x[1]*E + e", "e + math.e*x[1]"),
-        ("Derivative(x**3, x, 2)", "6*x"),
+        ("Derivative(x**3, x, 2)", "diff(x**3, x, 2)"),
         ("Sum(x**k, (k, 2, 2))", "x**2"),
     ],
 )

@@ -218,7 +218,7 @@ def test_what_names_nothing_takes_the_names_around_it(function, claim, options, 
     [
         ("a*x", None, {"at": "a=3"}, "a is given twice: by --at and by a column"),
         ("a = 3; a*x", None, {"points": "t.csv"}, "but the table has a column a"),
-        ("y^3 = x", "x", {"of": "y"}, "an equation cannot be checked"),
+        ("y^3 = x", "x + y = 1", {"of": "y"}, "the claim is an equation"),
         ("x^3", "d/dx x^3", {}, "the claim has a sign for a derivative"),
         ("x^3", "y", {}, "y is not a variable"),
     ],

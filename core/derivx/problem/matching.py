@@ -33,18 +33,22 @@ def matched(
         example = listed((f"{name}=1" for name in missing), most=4).replace(", ", ",")
         example = f'"{example}"' if "'" in example else example
         mend = f"Give each name a value: --at {example}."
-        if guessed := [name for name in missing if name in formula.unknowns]:
-            mend += f" For {listed(guessed)}, a first guess is enough."
-        elif "E" in missing:
-            mend += " Euler's number is e."
-        elif {"i", "j", "I"}.intersection(missing):
-            mend += " The imaginary unit cannot be used: derivx takes real functions only."
-        elif any(len(name) == 2 and name.isalpha() for name in missing):
-            mend += " If a name is a product, write it as in x*y."
-        if formula.functions and formula.warnings:  # a function without its rate is a factor
-            mend += f" Also, {formula.warnings[0]}"
-        raise InputError(f"no value for {listed(missing)}", mend)
+        raise InputError(f"no value for {listed(missing)}", mend + _hint(formula, missing))
     return values
+
+
+def _hint(formula: Formula, missing: Sequence[str]) -> str:
+    if guessed := [name for name in missing if name in formula.unknowns]:
+        return f" For {listed(guessed)}, a first guess is enough."
+    if formula.functions and formula.warnings:  # a function without its rate is a factor
+        return f" Also, {formula.warnings[0]}"
+    if "E" in missing:
+        return " Euler's number is e."
+    if {"i", "j", "I"}.intersection(missing):
+        return " The imaginary unit cannot be used: derivx takes real functions only."
+    if any(len(name) == 2 and name.isalpha() for name in missing):
+        return " If a name is a product, write it as in x*y."
+    return ""
 
 
 def _vector_names(formula: Formula, count: int) -> list[str]:

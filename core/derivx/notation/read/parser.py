@@ -156,14 +156,17 @@ class Parser(Grammar):
         """Whether a name that is no function can multiply the bracket that opens after it."""
         scope, tokens = self.scope, self.tokens
         is_constant = scope.is_constant(name) or name.text in self.notation.constants
-        is_set_apart = name.is_variable and tokens.items[opener].start > name.end
+        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
+        holds_a_sum = "+" in inside or "-" in inside
+        gap = tokens.source[name.end : tokens.items[opener].start]
+        is_sized = gap in ("\\left", "{\\left") and not holds_a_sum  # as in f\left(x\right)
+        is_set_apart = name.is_variable and gap and not is_sized
         if scope.is_variable(name) or is_constant or is_set_apart:
             return True
-        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
         if name.text in _FUNCTION_LETTERS or (inside, tokens.items[opener].kind) == (["name"], "("):
             return False
         is_letter = self.notation.is_handwritten and re.fullmatch(_LETTER, name.text)
-        return name.is_variable or bool(is_letter and {"+", "-"}.intersection(inside))
+        return name.is_variable or bool(is_letter and holds_a_sum)
 
     # Calls.
 

@@ -13,7 +13,7 @@ from derivx.notation.read.remarks import Remarks
 from derivx.notation.read.tokens import PRIME, Token, Tokens
 
 _LETTER = rf"(?:[^\W\d_]|{'|'.join(GREEK.values())})(?:_\w+|[0-9])?"
-_OPERATORS = frozenset("dDO")  # a differential, a derivative and an order of growth
+_OPERATORS = frozenset({"d", "D", "O", "Δ", "Delta"})  # of change, and of an order of growth
 _BUILT_IN = {"mathematica": "CEIKN"}
 
 
@@ -101,7 +101,8 @@ class UnknownFunctions:
                 cause = f"{letter} is used before its definition"
                 raise self.tokens.error(cause, "Put the definition first.", where)
             if letter in variables or not any(argument.names for _, argument in calls):
-                mend = f"Define it first, as in {letter}(u) = ...; for a product, write {letter}*(...)."
+                mend = f"Define it first, as in {letter}(u) = ...;"
+                mend += f" for a product, write {letter}*(...)."
                 raise self.tokens.error(f"unknown function {letter}", mend, where)
         if idle := sorted(self.with_rates - self.calls.keys()):
             cause = f"a rate is given for {listed(idle)}, which is no unknown function"

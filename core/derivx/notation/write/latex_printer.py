@@ -251,11 +251,9 @@ class _Latex:
 
 
 def _leibniz(body: Expr, by: Expr, order: Expr | None = None) -> list[Piece]:
-    d, power = (
-        "d" if len(body.names) < 2 else r"\partial ",
-        f"^{{{_digits(order)}}}" if order else "",
-    )
-    sign: list[Piece] = [rf"\frac{{{d}{power}}}{{{d}", (by, ATOM), power, "}"]
+    d = "d" if len(body.names) < 2 else r"\partial"
+    power = f"^{{{_digits(order)}}}" if order else ""
+    sign: list[Piece] = [rf"\frac{{{d}{power}}}{{{d} ", (by, ATOM), power, "}"]
     return [*sign, r"\left(", (body, SUM), r"\right)"]
 
 

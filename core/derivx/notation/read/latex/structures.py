@@ -141,7 +141,7 @@ class LatexScanner(Letters):
         return self.unit(top, "/", bottom, start=start)
 
     def _misplaced_sign(self) -> InputError:
-        mend = "Write \\frac{d}{dx}(...), or define the function first. derivx solves no such equation."
+        mend = "Write \\frac{d}{dx}(...), or first define the function that it is of."
         return self.cursor.error("this is a sign for a derivative", mend)
 
     def printed_number(self, before: Run) -> Rule[Run]:

@@ -1,0 +1,67 @@
+"""Claims as homework has them: with a label, for an equation, along a curve."""
+
+import shlex
+
+import pytest
+
+from derivx import InputError, check_derivative
+
+CIRCLE = "x^2 + y^2 = 25"
+# A function, a right claim, and a wrong one.
+EXERCISES = [
+    ("f(x) = x*ln x", "f'(x) = ln x + 1", "f'(x) = ln x"),
+    ("f(x) = a*x^3", "f''(x) = 6*a*x", "f''(x) = 3*a*x^2"),
+    ("y = a*x^2", "y' = 2*a*x", "y' = x^2"),
+    ("y = x^x", "dy/dx = y*(ln x + 1)", "dy/dx = y*ln x"),
+    ("z = x^2*y", "∂z/∂y = x^2", "∂z/∂y = 2*x*y"),
+    (CIRCLE, "dy/dx = -x/y", "dy/dx = -x/sqrt(25 - x^2)"),
+    (CIRCLE, "y'' = -25/y^3", "y'' = -24/y^3"),  # right only on the curve
+    (CIRCLE, "dx/dy = -y/x", "dx/dy = -x/y"),
+    ("u*v + sin(v) = 1", "dv/du = -v/(u + cos v)", "dv/du = v/(u + cos v)"),
+    ("x = t^2; y = t^3", "d²y/dx² = 3/(4*t)", "d²y/dx² = 3/2"),
+    ("laplacian(x^2*y^3)", "2*y^3 + 6*x^2*y", "2*y^3"),
+]
+
+
+@pytest.mark.parametrize(("function", "right", "wrong"), EXERCISES)
+def test_a_right_answer_passes_and_a_wrong_one_does_not(function, right, wrong):
+    assert check_derivative(function, right, strict=True).verdict == "passed"
+    assert check_derivative(function, wrong).verdict == "wrong"
+
+
+def test_code_is_judged_on_the_curve_too():
+    assert check_derivative(CIRCLE, lambda x, y: -x / y, at="x=3,y=4").verdict == "passed"
+    assert check_derivative(CIRCLE, lambda x, y: x / y, at="x=3,y=4").verdict == "wrong"
+
+
+def test_an_equation_without_points_confirms_nothing():
+    assert check_derivative("x^2 + y^2 = -1", "dy/dx = -x/y").verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [[CIRCLE, "y' = x/y"], ["x = a*t; y = t^2", "t/a", "--wrt", "x"], ["x^2*y", "x", "-n", "0"]],
+)
+def test_the_command_to_reproduce_does(cli, words):
+    _, command = cli("check", *words).out.split("to reproduce:")
+    assert cli(*shlex.split(command)[1:]).code == 1
+
+
+@pytest.mark.parametrize(
+    ("function", "claim", "options", "words"),
+    [
+        ("g(t) = t^2", "f'(t) = 2*t", {}, "is about f"),
+        ("x^2", "f''(x) = 2", {"order": 1}, "does not agree"),
+        ("x*y", "f'(x) = y", {"wrt": "y"}, "does not agree"),
+        ("x^2", "f'(t) = 2*x", {}, "t is not a variable"),
+        ("x*y", "∂²f/∂x∂y = 1", {}, "mixed partial"),
+        ("x^2", "f'(3) = 6", {}, "--radius 0"),
+        ("x^2", "d/dx(x^2) = 2*x", {}, "sign for a derivative"),
+        ("f(x)^2", "2*x", {}, "unknown function f"),
+        (CIRCLE, "x + y = 0", {}, "the claim is an equation"),
+        ("diff(x^2, x)", lambda x: 2 * x, {}, "two formulas"),
+    ],
+)
+def test_refuses(function, claim, options, words):
+    with pytest.raises(InputError, match=words):
+        check_derivative(function, claim, **options)
