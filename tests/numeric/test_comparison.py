@@ -13,6 +13,7 @@ from derivx.isolation.deadline import OutOfTime
 from derivx.numeric.comparison import Comparison, right_digits
 from derivx.numeric.lines import Line, Trend
 from derivx.numeric.methods import METHODS
+from derivx.numeric.observed_order import observed_order
 from derivx.numeric.prediction import predict
 from derivx.numeric.task import Task
 from derivx.problem.options import Options
@@ -112,21 +113,59 @@ def test_a_slow_method_is_left_out_and_sooner_if_nobody_asked_for_it(options, se
 
 
 def observed(errors, best=(0.003, 0.0), method="central", order=3):
-    """`errors` has one for each step, and `best` is a step with its error."""
+    """`errors` has one for each step, and `best` is a step with its error. A finer one is added."""
     compared = comparison(proven("540"), order)
+    errors = errors | {1e-9: None}
     compared.steps = list(errors)
     lines = [Line(METHOD[method], [], [h], 0, error=error) for h, error in (best, *errors.items())]
     return compared._observed_order(METHOD[method], lines[1:], lines[0])
 
 
-def test_the_observed_order_is_the_median_slope_of_the_four_finest_steps_above_the_best():
-    errors = {0.001: 9e9, 0.003: 9e9, -0.03: 7, 0.3: 7e1, 3: 7e4, 30: 7e9, 300: 7e19, 900: None}
+def test_the_observed_order_comes_from_the_steps_above_the_best():
+    errors = {0.001: 9e9, 0.003: 9e9, -0.03: 7, 0.3: 7e3, 3: 7e6, 30: 7e9, 300: 7e19, 900: None}
     assert observed(errors) == close(3)
 
 
-@pytest.mark.parametrize(("slope", "order"), [(0.21, close(0.21)), (0.19, None), (-3, None)])
-def test_an_error_that_hardly_falls_has_no_order(slope, order):
-    assert observed({0.3: 7, 3: 7 * 10**slope}) == order
+@pytest.mark.parametrize(
+    ("slopes", "size", "order"),
+    [
+        ([2.05], 100, 2.05),
+        ([2.05], 5, None),  # no digit is right
+        ([3], 100, None),
+        ([3, 3], 100, 3),
+        ([3, 3], 5, None),
+        ([3, 3], 0, 3),
+        ([2, 2], 5, 2),
+        ([1.93, 2.01, 2.04], 100, 2.01),
+        ([2.05, 2.4, 3.1], 100, 2.05),
+        ([2.4, 3.1, 5], 100, None),
+        ([-1, 0.5, 1.2, 2, 2], 1e4, 2),
+        ([-1, 0.5, 1.2, 3, 3], 1e4, None),
+        ([0.21, 0.21], 100, 0.21),
+        ([0.19, 0.19], 100, None),
+        ([], 100, None),
+    ],
+)
+def test_an_order_needs_a_slope_that_is_borne_out(slopes, size, order):
+    """The error is 1 at the finest step, and theory expects order 2."""
+    errors = {10.0**k: 10.0 ** sum(slopes[:k]) for k in range(len(slopes) + 1)}
+    assert observed_order(errors, 2, size) == (order and close(order))
+
+
+@pytest.mark.parametrize(
+    ("steps", "ratio", "orders"),
+    [
+        ("0.2:0.05", 2, [1, 2, 2]),
+        ("0.1:1e-12", 1.2, [1, 2, 2]),
+        ("8:1", 2, [None] * 3),
+        ("100:1", 10, [None] * 3),
+        ("1e-12:1e-15", 10, [None] * 3),
+    ],
+)
+def test_steps_that_are_too_large_or_all_in_rounding_show_no_order(steps, ratio, orders):
+    methods = "forward,central,complex-step"
+    found = differentiate("exp(x)", 1, method=methods, step=steps, step_ratio=ratio).methods
+    assert [method.observed_order for method in found] == pytest.approx(orders, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -140,8 +179,8 @@ def test_an_error_that_hardly_falls_has_no_order(slope, order):
     ],
 )
 def test_only_errors_twenty_times_above_rounding_show_the_order(h, rounding, options):
-    assert observed({h: 20.2 * rounding, 10 * h: 20.2e3 * rounding}, **options) == close(3)
-    assert observed({h: 19.8 * rounding, 10 * h: 19.8e3 * rounding}, **options) is None
+    assert observed({h: 20.2 * rounding, 10 * h: 20.2e2 * rounding}, **options) == close(2)
+    assert observed({h: 19.8 * rounding, 10 * h: 19.8e2 * rounding}, **options) is None
 
 
 def test_ratios_compare_each_error_with_the_one_before():

@@ -212,8 +212,8 @@ def test_a_step_limits_richardson_only_if_it_is_named():
 
 def test_the_tableau_starts_from_central_differences_and_holds_the_answer():
     found, _ = extrapolated(np.exp, [1], first_step=0.5)
-    steps, rows, (row, column), side = found.tableau
-    assert side == 0
+    steps, rows, (row, column), side, ratio = found.tableau
+    assert (side, ratio) == (0, 3)
     assert steps[:3] == pytest.approx([1 / 2, 1 / 6, 1 / 18])
     differences = [float(mp.e * mp.sinh(h) / h) for h in steps]
     assert [cells[0] for cells in rows] == pytest.approx(differences, rel=1e-11)

@@ -1,11 +1,9 @@
 """The floating-point methods side by side: their errors, the sweep over h, and the theory."""
 
 import math
-import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +16,7 @@ from derivx.lazy import lazy
 from derivx.numeric.grids import CENTRAL, amplification
 from derivx.numeric.lines import Line, Trend
 from derivx.numeric.methods import ESTIMATOR, Method
+from derivx.numeric.observed_order import observed_order
 from derivx.numeric.prediction import predict
 from derivx.numeric.task import MethodRun, Task
 from derivx.problem.options import Options
@@ -27,10 +26,6 @@ T = TypeVar("T")
 _UNASKED_SECONDS = 2.0
 # An error of this many times the rounding is truncation to within 5%.
 _ABOVE_ROUNDING = 20
-# Only the finest such steps count, since at wider ones the next power of h bends the line.
-_STEPS_FOR_THE_ORDER = 4
-# An error that falls more slowly than this power of h is taken not to fall.
-_LEAST_ORDER = 0.2
 
 
 def right_digits(value: float, exact: Proven) -> int:
@@ -137,24 +132,26 @@ class Comparison:
         """The slope of log error against log h, where the error is far above rounding."""
         assert self.exact and best.step and best.error is not None
         degree = self.layout.order - (0 if method.grid else 1)  # the complex step spares one
-        floor = self.options.epsilon * max(abs(entry.double) for entry in self.exact)
+        size = max(abs(entry.double) for entry in self.exact)
+        floor = self.options.epsilon * size
         noise = self.options.epsilon * abs(self.target(self.x)).max() if method.grid else floor
         noise *= amplification(method.grid or CENTRAL, degree)
-        points = []
-        for h, line in zip(np.abs(self.steps), lines, strict=True):
-            seen = best.error * (abs(best.step[0]) / h) ** degree
+        steps, best_step = np.abs(self.steps), abs(best.step[0])
+        has_turned = best_step > 1.001 * steps.min()  # only then is the best error one of rounding
+        points = {}
+        for h, line in zip(steps, lines, strict=True):
+            seen = best.error * (best_step / h) ** degree if has_turned else 0
             rounding = max(seen, noise / h**degree, floor)
-            if line.error and h > abs(best.step[0]) and line.error > _ABOVE_ROUNDING * rounding:
-                points.append((math.log(h), math.log(line.error)))
-        nearest = sorted(dict(points).items())[:_STEPS_FOR_THE_ORDER]
-        slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(nearest)]
-        order = statistics.median(slopes) if slopes else 0
-        return order if order > _LEAST_ORDER else None
+            is_wide = h > best_step or not has_turned
+            if line.error and is_wide and line.error > _ABOVE_ROUNDING * rounding:
+                points[float(h)] = line.error
+        return observed_order(points, (method.grid or CENTRAL).accuracy, size)
 
     def _best(self, lines: Sequence[Line]) -> Line | None:
         """By the error. Code has none to measure, so its given steps are held to an estimate."""
         errors = [line.error for line in lines]
-        if not (self.target.is_formula or self.exact) and len(self.options.steps) > 1:
+        has_a_choice = len(lines) > 1 and len(self.options.steps) > 1
+        if has_a_choice and not (self.target.is_formula or self.exact):
             errors = [
                 if_finite(float(abs(line.derivative - self._yardstick).max())) for line in lines
             ]

@@ -26,6 +26,7 @@ from derivx.numeric.stencil import Quotients, Stencils
 from derivx.numeric.steps import ladder, representable
 from derivx.numeric.tableau import RATIO, ChosenCells, Tableau, choose, excerpt, pick
 from derivx.numeric.task import MethodRun, Task
+from derivx.numeric.textbook_tableau import on_a_ratio
 
 _TOP = 0.618  # not round, so that the steps keep out of step with periods such as 1 and 1/2
 _ROUNDS = (10, 15)
@@ -60,7 +61,8 @@ class Richardson(NamedTuple):
 def run(task: Task) -> MethodRun:
     options, columns = task.options, task.layout.columns
     # Unless it is named, it is the yardstick for the other methods, and the steps are theirs.
-    steps = options.steps if task.method.name in map(str.lower, options.method) else ()
+    is_named = task.method.name in map(str.lower, options.method)
+    steps = options.steps if is_named else ()
     found = richardson(
         task.target,
         task.x[0],
@@ -78,7 +80,7 @@ def run(task: Task) -> MethodRun:
     if found.one_sided:
         warnings.append("richardson is one-sided: f has values on one side of the point only.")
     value, estimate = found.best
-    return MethodRun(
+    own = MethodRun(
         value[None],
         found.step[None],
         found.evaluations,
@@ -86,6 +88,11 @@ def run(task: Task) -> MethodRun:
         warnings=tuple(warnings),
         tableau=found.tableau,
     )
+    if not (is_named and options.is_given("step_ratio") and found.tableau):
+        return own
+    side = found.tableau.side if options.side or found.one_sided else 0
+    grid = next(grid for grid in _GRIDS[None] if grid.side == side)
+    return on_a_ratio(task, grid, steps, own)
 
 
 def richardson(

@@ -6,13 +6,16 @@ those below: there the step has outgrown the function's scale, or crossed a pole
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from derivx.functions.target import Array
 from derivx.numeric.grids import Grid
 from derivx.numeric.stencil import Quotients
+
+Cell = TypeVar("Cell", float, Array)
 
 RATIO = 3.0
 _DEPTH = 6
@@ -34,6 +37,15 @@ class Tableau(NamedTuple):
     """The i and j of the answer."""
     side: int
     """0 for central differences, 1 for forward ones, -1 for backward ones."""
+    ratio: float = RATIO
+    """Of each step to the next."""
+
+    @property
+    def divisor(self) -> str:
+        """That of extrapolation k. A central difference has only even powers of h."""
+        if self.ratio == RATIO:
+            return f"{RATIO:g}^({'' if self.side else 2}k) - 1"
+        return f"{self.ratio if self.side else self.ratio * self.ratio:g}^k - 1"
 
 
 class ChosenCells(NamedTuple):
@@ -84,15 +96,22 @@ def excerpt(differences: Array, steps: Array, grid: Grid, choice: ChosenCells) -
     rung, depth, top = (int(part[0, 0]) for part in (choice.rung, choice.depth, choice.top))
     shown = slice(max(rung - depth - 1, 0), top + 1)
     rows: list[tuple[float, ...]] = []
-    previous: list[float] = []
+    row: list[float] = []
     for difference in differences[shown, 0, 0][::-1].tolist():
-        row = [difference]
-        for wider in previous[:_DEPTH]:
-            row.append(row[-1] + (row[-1] - wider) * _factor(grid, len(row)))
+        row = next_row(difference, row, grid)
         rows.append(tuple(row))
-        previous = row
     chosen = top - rung + depth, depth
     return Tableau(tuple(steps[shown][::-1].tolist()), tuple(rows), chosen, grid.side)
+
+
+def next_row(
+    difference: Cell, above: Sequence[Cell], grid: Grid, ratio: float = RATIO
+) -> list[Cell]:
+    """A difference, and its extrapolations with the row of the next wider step."""
+    row = [difference]
+    for wider in above[:_DEPTH]:
+        row.append(row[-1] + (row[-1] - wider) * _factor(grid, len(row), ratio))
+    return row
 
 
 def pick(stack: Array, index: Array) -> Array:
@@ -106,8 +125,8 @@ def _last(mask: Array) -> Array:
     return index
 
 
-def _factor(grid: Grid, depth: int) -> float:
-    return 1 / (math.pow(RATIO, grid.accuracy * depth) - 1)
+def _factor(grid: Grid, depth: int, ratio: float = RATIO) -> float:
+    return 1 / (math.prod([ratio] * (grid.accuracy * depth)) - 1)  # a power would raise on overflow
 
 
 def _extrapolate(quotients: Quotients, noise: Array, grid: Grid) -> _Rungs:
