@@ -92,6 +92,23 @@ def test_errors_are_drawn_from_the_widest_step_to_the_narrowest():
         assert drawn == series(f"{method}, predicted bound", x, y, "guide", 0, method)
 
 
+def test_richardson_is_one_mark_at_its_own_step():
+    chart = charts.errors(study("x^7", at=1, method="richardson", step="4,2", step_ratio=2))
+    # Its differences are 7 + 35h^2 + 21h^4 + h^6, and one extrapolation removes the second term.
+    error = 21 * 4 * 2**4 + 20 * 2**6
+    name = "richardson, from h = 4"
+    assert chart.series == [series(name, [log10(4)], [log10(error)], "marked", 0, "richardson")]
+
+
+@pytest.mark.parametrize(("formula", "name"), [("x^3", "forward, order 2"), ("3x", "forward")])
+def test_the_legend_has_the_order_that_the_line_shows(formula, name):
+    assert charts.errors(study(formula, at=0, method="forward")).series[0].name == name
+
+
+def test_a_steep_inflection_is_drawn_from_close():
+    assert curve.tangents(study("sin(300x)", at=0)) == (approx(0.01), {"": 300})
+
+
 def test_a_step_that_leaves_the_domain_is_a_gap_and_not_an_error_of_zero():
     chart = charts.errors(study("sqrt(x)", at=4, method="backward,dual", step="5,3"))
     assert chart.series[0].y == approx([nan, log10(1 / 3 - 1 / 4)], nan_ok=True)

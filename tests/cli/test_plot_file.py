@@ -13,6 +13,7 @@ from derivx_cli.pictures.chart import Chart, Series
 from derivx_cli.pictures.request import Pictures
 
 BLUE, RED, GREEN, PINK = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
+BLACK, GREY = "#000000", "#999999"
 
 
 def chart(*series, **changes):
@@ -43,12 +44,12 @@ def test_a_chart_has_its_ends_its_words_and_its_points():
 
 
 def test_curves_differ_in_colour_and_in_dashes():
-    axes = axes_of(*(line(style=style) for style in range(4)), line("marked", method="dual"))
+    axes = axes_of(*(line(style=style) for style in range(4)))
     expected = [(BLUE, "-"), (RED, "--"), (GREEN, ":"), (PINK, "-.")]
     assert [look[:2] for look in looks(axes)[:4]] == expected
 
 
-def test_beside_methods_one_curve_and_its_tangents_are_black():
+def test_beside_methods_a_curve_is_grey_and_its_tangent_black():
     axes = axes_of(
         line(),
         line("guide", 1),
@@ -57,13 +58,26 @@ def test_beside_methods_one_curve_and_its_tangents_are_black():
         line("guide", method="central"),
     )
     assert looks(axes) == [
-        ("black", "-", "None"),
-        ("black", ":", "None"),
-        ("black", "None", "o"),
+        (GREY, "-", "None"),
+        (BLACK, "--", "None"),
+        (BLACK, "None", "o"),
         (RED, "-", "s"),
         (RED, "--", "None"),
     ]
     assert all(each.get_clip_on() for each in axes.lines)
+
+
+def test_no_curve_has_the_colour_of_a_method_in_another_panel():
+    figure = plot_file.figure_of([chart(line()), chart(line("marked", method="forward"))], "")
+    assert [axes.lines[0].get_color() for axes in figure.axes] == [GREY, BLUE]
+
+
+def test_the_tangent_lies_on_top_and_a_line_is_wider_than_one_that_covers_it():
+    curve, tangent, *secant = axes_of(line(), line("guide", 1), line("secant", 0, "forward")).lines
+    assert tangent.get_zorder() > max(each.get_zorder() for each in (curve, *secant))
+    assert curve.get_linewidth() > 2 * tangent.get_linewidth()
+    below, above = axes_of(line("marked", method="forward"), line("marked", method="dual")).lines
+    assert below.get_linewidth() > above.get_linewidth() + 1
 
 
 def test_each_method_has_a_colour_and_a_mark_of_its_own():

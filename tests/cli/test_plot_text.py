@@ -1,12 +1,15 @@
 """Ticks, and charts in the terminal."""
 
+import io
+import re
 from math import inf, nan
 
 import pytest
 from pytest import approx
 
+from derivx.numeric.methods import EXACT, METHODS
 from derivx_cli.pictures.chart import Chart, Series
-from derivx_cli.pictures.plot_text import drawn, visible_part
+from derivx_cli.pictures.plot_text import colouring, drawn, visible_part
 from derivx_cli.pictures.ticks import decades, round_numbers
 
 
@@ -101,7 +104,7 @@ def test_a_whole_picture():
         "   |                .",
         "   |                .",
         "10 +                .",
-        "   |                .",
+        "   |                +",
         "   |",
         "   |.....o..",
         "   |",
@@ -120,7 +123,7 @@ def test_a_whole_picture():
         "   +---+---------+-----",
         "       0        10",
         "          time",
-        "a guide   o the point",
+        "+ a guide   o the point",
         "f ahead   c both",
         "* several",
     ]
@@ -142,6 +145,46 @@ def test_several_curves_are_numbered_now_and_then():
     marks = {cell: mark for cell, mark in cells(lines).items() if mark != "."}
     assert marks == {(x, y): mark for x in (-3, 3, 9, 15) for y, mark in ((7, "1"), (-4, "4"))}
     assert (lines[0], lines[-1]) == ("Title", "1 u   4 v")
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.fixture
+def terminal(monkeypatch):
+    for name in ("NO_COLOR", "FORCE_COLOR", "TTY_COMPATIBLE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("TERM", "xterm-256color")
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: False)
+    monkeypatch.setattr("rich.console.WINDOWS", False)
+    return Terminal()
+
+
+def each_method():
+    names = [method.name for method in METHODS if method is not EXACT]
+    series = [Series(n, [0, 9], [y, y], "marked", method=n) for y, n in enumerate(names)]
+    return Chart("Title\x1b", "time", "f", (-3, 15), (-6, 12), series)
+
+
+def test_each_method_has_one_colour_for_its_marks_its_line_and_its_name(terminal):
+    chart = each_method()
+    text = drawn(chart, 24, "ascii", colouring([chart], terminal))
+    painted = {}
+    for colour, piece in re.findall(r"\x1b\[38;5;(\d+)m(.*?)\x1b\[0m", text):
+        painted[colour] = painted.get(colour, "") + piece
+    assert len(painted) == len(chart.series)
+    assert painted["25"] == "f........ff forward"  # xterm's #005faf, the nearest to #0072b2
+    assert re.sub(r"\x1b\[[0-9;]+m", "", text) == drawn(chart, 24, "ascii")
+    assert "\x1b" not in drawn(chart, 24, "ascii")
+
+
+def test_there_is_no_colour_in_a_pipe_or_under_no_color(terminal, monkeypatch):
+    chart = each_method()
+    assert colouring([chart], io.StringIO())(chart.series[0]) is None
+    monkeypatch.setenv("NO_COLOR", "1")
+    assert colouring([chart], terminal)(chart.series[0]) is None
 
 
 def test_only_points_within_the_rows_are_marked():

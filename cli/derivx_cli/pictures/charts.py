@@ -46,20 +46,28 @@ def errors(study: Study) -> Chart | None:
         if trend.bound:
             y = [_height(trend.bound[row], zero=None) for row in rows]
             series.append(Series(f"{method}, predicted bound", x, y, "guide", method=method))
-    for line in levels:
-        method, y = line.method.name, [_height(line.error, zero)] * len(x)
-        series.append(Series(f"{method}, at any h", x, y, "marked", method=method))
+    series += [_without_a_sweep(line, x, _height(line.error, zero)) for line in levels]
     title = "Error against step" + (", in single precision" if study.options.is_single else "")
     label = f"error in {study.layout.names[0]}" if study.layout.is_scalar else "worst error"
-    left = math.ceil(x[0])
-    right = min(math.floor(x[-1]), left - 1)
+    drawn = [place for each in series for place in each.x]
+    left = math.ceil(max(drawn))
+    right = min(math.floor(min(drawn)), left - 1)
     return Chart(title, "step h", label, (left, right), y_ends, series, in_decades=True, zero=zero)
 
 
 def _levels(study: Study) -> list[Line]:
-    """A method without a step has one error, which is drawn as a level line if it was asked for."""
+    """A method that is not swept has one error, which is drawn if the method was asked for."""
     lines = [line for line in study.estimates.lines if line.method in study.asked]
     return [line for line in lines if not line.method.has_step and line.error is not None]
+
+
+def _without_a_sweep(line: Line, x: Sequence[float], y: float) -> Series:
+    """A level line if it takes no step. Otherwise a mark, at the widest step behind its answer."""
+    method = line.method.name
+    if not line.step:
+        return Series(f"{method}, at any h", x, [y] * len(x), "marked", method=method)
+    h = max(map(abs, line.step))
+    return Series(f"{method}, from h = {h:.2g}", [math.log10(h)], [y], "marked", method=method)
 
 
 def error_axis(found: Sequence[float | None]) -> tuple[Ends, float | None]:
@@ -80,10 +88,7 @@ def _height(error: float | None, zero: float | None) -> float:
 
 
 def _with_order(method: str, trend: Trend) -> str:
-    """The order of a grid is known; that of another method is measured."""
-    grid = trend.lines[0].method.grid
-    order = grid.accuracy if grid else trend.order
-    return f"{method}, order {order:.2g}" if order else method
+    return f"{method}, order {trend.order:.2g}" if trend.order else method
 
 
 def _lines(found: Sequence[Curve]) -> list[Series]:

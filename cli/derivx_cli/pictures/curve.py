@@ -68,8 +68,16 @@ def tangents(study: Study) -> tuple[float, dict[str, float]]:
     if second and second.double and value:
         reach = curved_reach(size, value.double, slope, second.double)
     else:
-        reach = straight_reach(size)
+        reach = min(straight_reach(size), _reach_at_an_inflection(study, slope))
     return reach, _finite({"": slope})
+
+
+def _reach_at_an_inflection(study: Study, slope: float) -> float:
+    """There it is the third derivative that takes the curve off its tangent."""
+    third = _derivative(study, order=3).number
+    distance = math.sqrt(abs(slope / third.double)) if third and third.double else 0
+    narrowest = 1e-12 * abs(study.doubles[study.layout.wrt[0]])
+    return max(3 * distance, narrowest) if distance > 0 else math.inf
 
 
 def _derivative(study: Study, order: int) -> Finding:

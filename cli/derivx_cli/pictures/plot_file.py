@@ -13,20 +13,19 @@ from matplotlib.figure import Figure
 
 from derivx.errors import InputError
 from derivx_cli.pictures.chart import Chart, Series
+from derivx_cli.pictures.colours import colour_of, has_methods
 from derivx_cli.pictures.ticks import Ticks, decades
 from derivx_cli.streams import printable
 
-# Okabe and Ito's colours, which stay apart for readers who are colour-blind.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")
-_METHOD_LOOKS = {
-    "forward": ("#0072b2", "o"),
-    "backward": ("#56b4e9", "v"),
-    "central": ("#d55e00", "s"),
-    "five-point": ("#e69f00", "p"),
-    "stencil": ("#8c510a", "h"),
-    "richardson": ("#cc79a7", "D"),
-    "complex-step": ("#009e73", "^"),
-    "dual": ("#555555", "X"),
+_MARKERS = {
+    "forward": "o",
+    "backward": "v",
+    "central": "s",
+    "five-point": "p",
+    "stencil": "h",
+    "richardson": "D",
+    "complex-step": "^",
+    "dual": "X",
 }
 _DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_TICKS = 10
@@ -36,31 +35,35 @@ def _plain(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def _look(series: Series, chart: Chart) -> dict[str, Any]:
+def _look(series: Series, chart: Chart, beside_methods: bool) -> dict[str, Any]:
     """The properties of a series' line."""
-    colour, marker = _METHOD_LOOKS.get(series.method, (_COLOURS[series.style], "o"))
-    # Where methods share a chart with one curve, the colours are theirs.
-    has_methods = any(other.method for other in chart.series)
-    if has_methods and chart.has_one_curve and not series.method:
-        colour = "black"
-    look: dict[str, Any] = {"color": colour, "linewidth": 2}
+    look: dict[str, Any] = {"color": colour_of(series, beside_methods), "linewidth": 2}
     if series.kind == "marked":
-        look.update(marker=marker, markersize=7, markerfacecolor="white")
+        # Methods often have the same error, so each is drawn thinner than the one below it.
+        marked = [other.method for other in chart.series if other.kind == "marked"]
+        size = 1 - marked.index(series.method) / len(marked)
+        look.update(marker=_MARKERS[series.method], markerfacecolor="none")
+        look.update(linewidth=0.4 + 3.2 * size, markersize=4 + 7 * size, markeredgewidth=1.5)
         look.update(clip_on=not chart.in_decades)  # errors lie on the very edges of their chart
+        if len(series.x) == 1:
+            look.update(linestyle="", markersize=11, markerfacecolor=look["color"])
     elif series.kind == "secant":  # darker as they close in on the tangent
         look.update(marker="o", markersize=5, linewidth=1.3, alpha=0.3 + 0.22 * series.style)
-    elif series.kind == "guide":
-        look.update(linestyle=_DASHES[series.style], linewidth=1.8)
+    elif series.kind == "guide" and series.method:
+        look.update(linestyle=_DASHES[0], linewidth=1.3)
+    elif series.kind == "guide":  # above the curve and the secants, which may lie along it
+        look.update(linestyle=_DASHES[series.style - 1], zorder=3)
     elif series.kind == "point":
-        look.update(marker="o", color="black", linestyle="", markersize=8)
+        look.update(marker="o", linestyle="", markersize=8, zorder=4)
     else:
         look.update(linestyle=("-", *_DASHES)[series.style])
+        look.update(linewidth=4.5 if chart.has_one_curve else 2)
     return look
 
 
-def _draw(axes: Axes, chart: Chart) -> None:
+def _draw(axes: Axes, chart: Chart, beside_methods: bool) -> None:
     for series in chart.series:
-        look = _look(series, chart)
+        look = _look(series, chart, beside_methods)
         label = f" {_plain(series.name)}"  # a leading _ would hide it from the legend
         axes.plot(series.x, series.y, label=label, **look)
         if series.kind == "secant":
@@ -73,9 +76,8 @@ def _draw(axes: Axes, chart: Chart) -> None:
         _set_powers(axes.xaxis, decades(chart.x_ends, _MOST_TICKS))
         _set_powers(axes.yaxis, decades(chart.y_ends, _MOST_TICKS, chart.zero))
     if len(chart.series) > 1:
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False, fontsize=12
-        )
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16)}
+        axes.legend(**below, ncols=2, columnspacing=0.8, frameon=False, fontsize=11)
 
 
 def _set_powers(axis: Axis, ticks: Ticks) -> None:
@@ -88,7 +90,7 @@ def figure_of(charts: Sequence[Chart], heading: str) -> Figure:
     figure = Figure(figsize=(6.5 * len(charts) + 0.5, 6), dpi=110, layout="constrained")
     figure.suptitle(_plain(heading), fontsize=15 if len(charts) > 1 else 11)
     for place, chart in enumerate(charts, 1):
-        _draw(figure.add_subplot(1, len(charts), place), chart)
+        _draw(figure.add_subplot(1, len(charts), place), chart, has_methods(charts))
     return figure
 
 

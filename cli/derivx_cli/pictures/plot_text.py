@@ -2,50 +2,82 @@
 
 import math
 import re
-import textwrap
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import TextIO
 
 from plotille import Canvas
 
 from derivx.errors import clipped
 from derivx.numeric.methods import METHODS
 from derivx_cli.pictures.chart import Chart, Ends, Series
+from derivx_cli.pictures.colours import colour_of, for_terminals, has_methods
 from derivx_cli.pictures.ticks import decades, round_numbers
+from derivx_cli.streams import printable
 
 Point = tuple[float, float]
 """In cells from the lower left corner."""
+Place = tuple[int, int]
+Colouring = Callable[[Series], int | None]
+Colours = dict[Place, int | None]
+Legend = dict[str, int | None]
 
 _ROWS = 19  # with its title, axis and legend, a chart fills the 24 lines of a small terminal
 _WIDEST, _FEWEST_COLUMNS = 110, 10
 _COLUMNS_A_TICK = 9
-_SAMPLES_A_MARK = 60
+_SAMPLES_A_MARK, _CELLS_A_MARK = 60, 5
 _MARKS = {method.name: method.mark for method in METHODS}
 _SEVERAL = "*"
-_UNBREAKABLE_SPACE = "\xa0"
+_BETWEEN_ENTRIES = "   "
 _NO_DOTS, _SOME_DOTS = "\u2800", "[\u2801-\u28ff]"  # Braille, with 2 by 4 dots in a cell
 
 
-def drawn(chart: Chart, width: int, encoding: str) -> str:
+def drawn(chart: Chart, width: int, encoding: str, colour: Colouring = lambda _: None) -> str:
     labels = _y_labels(chart)
     label_width = max(map(len, labels.values()))
     margin = label_width + len(" |")
     # The last column stays free, since some terminals wrap a full line.
     columns = max(min(width, _WIDEST) - margin - 1, _FEWEST_COLUMNS)
-    rows, legend = _picture(chart, columns)
-    lines = [f"{chart.title}: {chart.y_label}" if chart.y_label else chart.title]
+    rows, colours, legend = _picture(chart, columns, colour)
+    title = f"{chart.title}: {chart.y_label}" if chart.y_label else chart.title
+    lines = [clipped(printable(title), width)]
     for row, cells in zip(reversed(range(_ROWS)), rows, strict=True):
         edge = f"{labels[row]} +" if row in labels else "|"
-        lines.append(f"{edge:>{margin}}{cells}".rstrip())
-    lines += _x_axis(chart, margin, columns)
-    lines += _wrapped(legend, width)
-    text = "\n".join(clipped(line, width) for line in lines).replace(_UNBREAKABLE_SPACE, " ")
+        line = clipped(f"{edge:>{margin}}{cells}".rstrip(), width)
+        places = enumerate(line, -margin)
+        lines.append("".join(_painted(cell, colours.get((x, row))) for x, cell in places))
+    lines += (clipped(printable(line), width) for line in _x_axis(chart, margin, columns))
+    text = "\n".join([*lines, *_wrapped(legend, width)])
     return text if encoding.lower().startswith("utf") else re.sub(_SOME_DOTS, ".", text)
 
 
-def _wrapped(legend: list[str], width: int) -> list[str]:
+def colouring(charts: Sequence[Chart], stream: TextIO) -> Colouring:
+    """For charts that are shown together. Only a terminal gets colours, and only if it has them."""
+    from rich.console import Console
+
+    console = Console(file=stream)
+    if console.no_color or console.color_system in (None, "windows"):
+        return lambda _: None
+    beside_methods = has_methods(charts)
+    return lambda series: for_terminals(colour_of(series, beside_methods))
+
+
+def _painted(text: str, colour: int | None) -> str:
+    return text if colour is None else f"\x1b[38;5;{colour}m{text}\x1b[0m"
+
+
+def _wrapped(legend: Legend, width: int) -> list[str]:
     """Lines end between entries."""
-    entries = [entry.replace(" ", _UNBREAKABLE_SPACE) for entry in legend]
-    return textwrap.wrap("   ".join(entries), width)
+    lines: list[list[str]] = []
+    room = 0
+    for text, colour in legend.items():
+        entry = clipped(printable(text), width)
+        if len(entry) > room:
+            lines.append([])
+            room = width
+        lines[-1].append(_painted(entry, colour))
+        room -= len(entry + _BETWEEN_ENTRIES)
+    return [_BETWEEN_ENTRIES.join(line) for line in lines]
 
 
 def _place(value: float, ends: Ends, cells: int) -> float:
@@ -75,11 +107,12 @@ def _x_axis(chart: Chart, margin: int, columns: int) -> list[str]:
     return ["+".rjust(margin) + "".join(axis), labels, chart.x_label.center(width).rstrip()]
 
 
-def _picture(chart: Chart, columns: int) -> tuple[list[str], list[str]]:
-    """The rows from the top, and the entries of the legend."""
+def _picture(chart: Chart, columns: int, colour: Colouring) -> tuple[list[str], Colours, Legend]:
+    """The rows from the top, the colours of their cells, and the legend."""
     canvas = Canvas(columns, _ROWS, xmax=columns, ymax=_ROWS)
-    marks: dict[tuple[int, int], str] = {}
-    legend = []
+    marks: dict[Place, Series | None] = {}
+    colours: Colours = {}
+    legend: Legend = {}
     for series in chart.series:
         if series.method and series.kind != "marked":
             continue  # predictions and secants would blur a picture as coarse as this
@@ -88,28 +121,45 @@ def _picture(chart: Chart, columns: int) -> tuple[list[str], list[str]]:
             for x, y in zip(series.x, series.y, strict=True)
         ]
         _join(canvas, points)
+        colours |= dict.fromkeys(_cells_of(points, columns), colour(series))
         if series.kind == "line" and chart.has_one_curve:
             continue  # the title names it
-        mark = _mark(series)
-        legend.append(f"{mark} {series.name}".strip())
-        for cell in _marked_cells(series, points):
-            marks[cell] = mark if marks.get(cell, mark) == mark else _SEVERAL
-    for (column, row), mark in marks.items():
-        canvas.point(column, row, marker=mark)
-    if _SEVERAL in marks.values():
-        legend.append(f"{_SEVERAL} several")
-    return canvas.plot(linesep="\n").replace(_NO_DOTS, " ").split("\n"), legend
+        legend[f"{_mark(series)} {series.name}".strip()] = colour(series)
+        for cell in _marked_cells(series, points, columns):
+            below = marks.get(cell, series)
+            is_alone = below is series or (below is not None and below.kind == "guide")
+            marks[cell] = series if is_alone else None
+    for cell, owner in marks.items():
+        canvas.point(*cell, marker=_mark(owner) if owner else _SEVERAL)
+        colours[cell] = colour(owner) if owner else None
+    if None in marks.values():
+        legend[f"{_SEVERAL} several"] = None
+    return _rows(canvas), colours, legend
+
+
+def _rows(canvas: Canvas) -> list[str]:
+    return list(canvas.plot(linesep="\n").replace(_NO_DOTS, " ").split("\n"))
+
+
+def _cells_of(points: list[Point], columns: int) -> list[Place]:
+    """Those that a line passes through, from left to right."""
+    alone = Canvas(columns, _ROWS, xmax=columns, ymax=_ROWS)
+    _join(alone, points)
+    rows = enumerate(reversed(_rows(alone)))
+    return sorted((x, y) for y, row in rows for x, cell in enumerate(row) if cell != " ")
 
 
 def _mark(series: Series) -> str:
     if series.method:
         return _MARKS[series.method]
-    return {"point": "o", "guide": ""}.get(series.kind, str(series.style + 1))
-
-
-def _marked_cells(series: Series, points: list[Point]) -> list[tuple[int, int]]:
     if series.kind == "guide":
-        return []
+        return "x" if series.style > 1 else "+"
+    return "o" if series.kind == "point" else str(series.style + 1)
+
+
+def _marked_cells(series: Series, points: list[Point], columns: int) -> list[Place]:
+    if series.kind == "guide":  # its dots alone would pass for those of the curve
+        return _cells_of(points, columns)[::_CELLS_A_MARK]
     marked = points[::_SAMPLES_A_MARK] if series.kind == "line" else points
     return [(int(x), int(y)) for x, y in marked if 0 <= y < _ROWS]
 
