@@ -17,7 +17,7 @@ def test_people_get_the_cells_as_they_are(cli):
         "| --- | --- | --- | --- | --- |",
         '| 0 | a, "b" c | 0.0 |  | kink |',
         "| oops | =1 |  |  | bad-input |",
-        "| 1e400 |  | 1.0000000000000000e+400 | 1.0 | ok |",
+        "| 1e400 |  | 1e+400 | 1.0 | ok |",
     ]
 
 

@@ -82,7 +82,7 @@ def _gather(pipeline: Pipeline, form: Format, progress: Progress) -> None:
     gathered = Gathered()
     for rows in _reported(pipeline.run_in_one_process(gathered.cells), pipeline, progress):
         gathered.add(rows)
-    text = form.writer.written(gathered.document(_titles(pipeline)[0]))
+    text = form.writer.written(gathered.document(_titles(pipeline)[0], pipeline.rounded_points()))
     streams.write(text, None if form is TERMINAL else "utf-8")
 
 

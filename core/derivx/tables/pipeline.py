@@ -9,8 +9,9 @@ from derivx.errors import InputError, counted
 from derivx.functions.source import Source
 from derivx.problem.binder import Binder, Problem
 from derivx.problem.doubts import refuse_if_strict
+from derivx.problem.modes import Output as Shown
 from derivx.problem.options import Options
-from derivx.study.plan import Plan, is_to_be_traced
+from derivx.study.plan import Plan, is_to_be_traced, need_for_a_graph
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.exact_rows import ABOUT_THE_INPUT
@@ -25,6 +26,7 @@ from derivx.tables.read.tally import Fault, Tally
 from derivx.tables.workers import Chunk, in_order
 
 if TYPE_CHECKING:
+    from derivx.tables.compute.rounded_rows import RoundedRows
     from derivx.tables.compute.traced_rows import TracedRows
     from derivx.tables.compute.uncertain_rows import UncertainRows
 
@@ -48,7 +50,7 @@ _Work = Callable[[Chunk], tuple[Output, _Report]]
 
 def _rows(
     problem: Problem, points: Table | Spaced, quiet: bool
-) -> "FormulaRows | UncertainRows | CodeRows | TracedRows":
+) -> "FormulaRows | UncertainRows | RoundedRows | CodeRows | TracedRows":
     if problem.formula:
         return _of_a_formula(points, quiet, problem)
     if not is_to_be_traced(problem):
@@ -59,6 +61,18 @@ def _rows(
 
 
 def _of_a_formula(
+    points: Table | Spaced, quiet: bool, problem: Problem
+) -> "FormulaRows | UncertainRows | RoundedRows":
+    # A column of estimates gives the error of the numbers as they are.
+    has_estimates = problem.source.is_code and not need_for_a_graph(problem)
+    if problem.options.output is not Shown.PAGE or has_estimates:
+        return _unrounded(points, quiet, problem)
+    from derivx.tables.compute.rounded_rows import RoundedRows
+
+    return RoundedRows(problem, partial(_unrounded, points, quiet))
+
+
+def _unrounded(
     points: Table | Spaced, quiet: bool, problem: Problem
 ) -> "FormulaRows | UncertainRows":
     if problem.uncertainties:
@@ -168,6 +182,13 @@ class Pipeline:
     def _warnings_about_the_input(self) -> list[str]:
         about_rows = self._table.warnings_about_rows if self._table else []
         return about_rows if self.count else [*about_rows, "the table has no rows."]
+
+    def rounded_points(self) -> list[str]:
+        """Those of a range, for people. A table's own cells stay as they were typed."""
+        from derivx.tables.compute.rounded_rows import USUAL_DIGITS
+
+        digits = self.problem.options.digits or USUAL_DIGITS
+        return self._points.rounded(digits) if isinstance(self._points, Spaced) else []
 
     @property
     def notes(self) -> list[str]:

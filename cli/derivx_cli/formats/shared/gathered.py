@@ -30,5 +30,8 @@ class Gathered:
     def add(self, rows: Iterable[list[Cell]]) -> None:
         self._rows += rows
 
-    def document(self, titles: Sequence[str]) -> Document:
+    def document(self, titles: Sequence[str], points: Sequence[str] = ()) -> Document:
+        """`points`, if there are any, take the place of the first column."""
+        for row, point in zip(self._rows, points, strict=False):
+            row[0] = Cell(point)
         return [PageTable("", list(map(_on_one_line, titles)), self._rows)]

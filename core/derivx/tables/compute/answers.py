@@ -1,6 +1,7 @@
 """What a block of rows comes to."""
 
 from collections import Counter
+from typing import Protocol
 
 import numpy as np
 
@@ -69,3 +70,10 @@ class Answers:
         self.numbers[row] = np.nan
         for texts in self.texts.values():
             texts.pop(row, None)
+
+
+class RowsOfAFormula(Protocol):
+    @property
+    def headings(self) -> list[str]: ...
+
+    def __call__(self, block: Block) -> Answers: ...

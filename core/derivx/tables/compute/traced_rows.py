@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import chain, takewhile
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from derivx.isolation.deadline import OutOfTime
 from derivx.problem.binder import Problem
 from derivx.study.plan import need_for_a_graph
 from derivx.study.tracing import at_its_point, require_no_graph
-from derivx.tables.compute.answers import STATUSES, Answers
+from derivx.tables.compute.answers import STATUSES, Answers, RowsOfAFormula
 from derivx.tables.compute.code_rows import CodeRows, at_a_row, at_most_one_method, uneven_rows
 from derivx.tables.compute.inputs import Inputs
 from derivx.tables.compute.stages import TOLERANCE
@@ -29,13 +29,6 @@ from derivx.tables.workers import Chunk
 _MOST_PATHS = 256
 # Tracing ends once so many more rows have refused a trace than have given one.
 _MOST_FAILURES = 8
-
-
-class RowsOfAFormula(Protocol):
-    @property
-    def headings(self) -> list[str]: ...
-
-    def __call__(self, block: Block) -> Answers: ...
 
 
 class _Path(NamedTuple):

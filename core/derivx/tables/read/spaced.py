@@ -13,6 +13,7 @@ from flint import arb
 
 from derivx import limits
 from derivx.errors import InputError, clipped, counted
+from derivx.exact.digits import DOUBLE_DIGITS
 from derivx.exact.values import exact_value, to_double, too_large
 from derivx.functions.target import Array
 from derivx.graph.expr import Expr
@@ -114,6 +115,16 @@ class Spaced:
         self.unit = math.lcm(start.denominator, step.denominator)
         self.origin, self.stride = int(start * self.unit), int(step * self.unit)
         self.is_rational = span.start.rational is not None and span.end.rational is not None
+
+    def rounded(self, digits: int) -> list[str]:
+        """Each point for people: to more digits, if it takes more to show the step between two."""
+        from derivx.uncertainty.rounding import context, significant
+
+        numerators = [self.origin + self.stride * index for index in range(self.span.size)]
+        steps = max(abs(numerators[0]), abs(numerators[-1])) // abs(self.stride or self.origin or 1)
+        needed = math.ceil(math.log10(steps + 1)) + 2
+        digits = max(min(digits, DOUBLE_DIGITS), needed)
+        return [significant(context(digits).divide(n, self.unit), digits) for n in numerators]
 
     def chunks(self) -> Iterator[str]:
         """Each is the index of its first point."""
