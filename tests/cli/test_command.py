@@ -33,7 +33,7 @@ def test_the_table_is_whole_at_eighty_columns(cli):
     "arguments",
     [
         ("exp(-x)*1e-200", "--at", "3", "-m", "all"),
-        ("exp(a*b*c*d)", "--at", "a=1,b=2,c=3,d=-9", "-n", "2", "-d", "30"),
+        ("exp(a*b*c*d)", "--at", "a=1,b=2,c=3,d=-9", "-n", "2", "-d", "30", "-m", "all"),
     ],
 )
 def test_wide_tables_split_and_cut_no_number(cli, arguments):

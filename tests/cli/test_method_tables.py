@@ -171,9 +171,9 @@ def test_there_is_no_sweep_where_it_would_say_nothing():
 
 @pytest.mark.parametrize(
     ("count", "asked", "is_shown"),
-    [(1, (), False), (3, (), True), (40, (), True), (41, (), False), (41, [EXACT], True)],
+    [(1, [EXACT], False), (3, (), False), (3, [EXACT], True), (41, [EXACT], True)],
 )
-def test_each_entry_is_listed_unless_there_are_very_many(count, asked, is_shown):
+def test_each_entry_is_listed_only_if_methods_are_asked_for(count, asked, is_shown):
     layout = Layout(("f",), tuple(f"x{index}" for index in range(count)), 1)
     line = FINE._replace(derivative=[index - 0.5 for index in range(count)])
     tables = [*methods.each_entry(study(line, layout=layout, asked=asked))]

@@ -8,11 +8,13 @@ from derivx.notation.write.spelling import latex_of
 from derivx.study.study import Study
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, Part, column_groups
 from derivx_cli.formats.shared.listing import listing
+from derivx_cli.formats.shared.matrices import with_matrices
 from derivx_cli.formats.shared.page import page
 from derivx_cli.streams import printable
 
 style = latex_of
 _PAGE_WIDTH = 76  # characters, in an article
+_PAGE_ROWS = 41  # a tabular does not break across pages
 _SKIP = "\n\n\\medskip\n"
 _LATEX_WORDS = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -58,7 +60,7 @@ def _tabular(rows: Sequence[Sequence[Cell]]) -> str:
 
 
 def _tabulars(table: PageTable) -> Iterator[str]:
-    """Columns that do not fit the page go into a further table."""
+    """Columns and rows that do not fit the page go into a further table."""
     rows = [[*map(Cell, table.header)], *table.rows]
     columns = zip(*rows, strict=True)
     widths = [max(len(cell.text + cell.wrong) for cell in column) for column in columns]
@@ -66,7 +68,8 @@ def _tabulars(table: PageTable) -> Iterator[str]:
         header, *body = ([row[index] for index in group] for row in rows)
         if number:  # the rest of a triangle has empty rows
             body = [row for row in body if any(cell.text or cell.wrong for cell in row[1:])]
-        yield _tabular([header, *body])
+        for start in range(0, len(body) or 1, _PAGE_ROWS):
+            yield _tabular([header, *body[start : start + _PAGE_ROWS]])
 
 
 def _table(table: PageTable) -> str:
@@ -100,7 +103,7 @@ def written(document: Document) -> str:
 
 
 def derivative(study: Study) -> str:
-    return written(page(study))
+    return written([*with_matrices(page(study), study)])
 
 
 def functions() -> str:

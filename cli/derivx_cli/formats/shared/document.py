@@ -28,6 +28,8 @@ class PageTable(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     legend: str = ""
     """How to read the marks, with {wrong} for the words that say how wrong digits look."""
+    holds_the_entries: bool = False
+    """Whether its cells, after the first of each row, are the entries of the derivative."""
 
 
 Part = list[Fact] | PageTable | str

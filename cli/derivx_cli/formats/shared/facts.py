@@ -49,8 +49,14 @@ def value_facts(study: Study) -> Iterator[Fact]:
 
 
 def method_parts(study: Study, has_sweep: bool) -> list[Part]:
-    sweep = [*methods.sweep(study)] if has_sweep else []
+    sweep = [*methods.sweep(study)] if has_sweep and _wants_a_sweep(study) else []
     return [*sweep, *methods.working(study), *methods.each_entry(study), *methods.methods(study)]
+
+
+def _wants_a_sweep(study: Study) -> bool:
+    """With several variables the entries fill the page, so it takes an option to ask for one."""
+    is_asked = study.asked or any(map(study.options.is_given, ("step", "step_ratio", "precision")))
+    return bool(is_asked) or study.layout.is_scalar or len(study.layout.wrt) == 1
 
 
 def note_facts(notes: Sequence[str]) -> list[Fact]:

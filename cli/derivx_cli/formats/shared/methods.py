@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from derivx.errors import listed
 from derivx.numeric.grids import exact_weights
 from derivx.numeric.lines import Line, Trend
 from derivx.numeric.methods import EXACT
@@ -11,6 +12,7 @@ from derivx.symbolic.working.section import Math, Section
 from derivx_cli.formats.shared.document import Cell, Fact, PageTable, Part
 
 MOST_ENTRIES = 40  # beyond this, a page would be buried. JSON and CSV hold everything.
+_MOST_FAILURES = 3  # that are named for one method
 Column = tuple[str, list[Cell]]
 """A heading, and the cells below it."""
 
@@ -182,16 +184,37 @@ def methods(study: Study) -> Iterator[PageTable]:
     for name in _method_columns(study):
         heading = "worst error" if name == "error" and not study.layout.is_scalar else name
         columns.append((heading, [row.get(name, Cell("-")) for row in rows]))
-    yield _table(_titled(study, _methods_title(study)), columns)
+    yield _table(_titled(study, _methods_title(study)), columns, " ".join(_failures(study)))
+
+
+def _failures(study: Study) -> Iterator[str]:
+    """Those that no table on the page shows."""
+    if study.layout.is_scalar:
+        return
+    shown = set(_shown_entries(study))
+    for line in study.shown_lines:
+        lost = [i for i, v in enumerate(line.derivative) if not (math.isfinite(v) or i in shown)]
+        if lost:
+            names = listed([study.layout.names[index] for index in lost], _MOST_FAILURES)
+            yield f"{line.method.name} gives no finite number for {names}."
+
+
+def _shown_entries(study: Study) -> Sequence[int]:
+    """All, if methods were asked for. Otherwise those for which they claim what does not exist."""
+    if study.asked:
+        return range(len(study.layout.names))
+    missing = [i for i, entry in enumerate(study.at_point.findings) if entry.status != "ok"]
+    return missing if len(missing) <= MOST_ENTRIES else ()
 
 
 def each_entry(study: Study) -> Iterator[PageTable]:
     layout, lines = study.layout, study.shown_lines
-    if lines and not layout.is_scalar and (study.asked or len(layout.names) <= MOST_ENTRIES):
-        columns = [("entry", [*map(Cell, layout.names)])]
+    if lines and not layout.is_scalar and (shown := _shown_entries(study)):
+        columns = [("entry", [Cell(layout.names[index]) for index in shown])]
         for line in lines:
-            columns.append((line.method.name, [Cell(double(value)) for value in line.derivative]))
-        yield _table(_titled(study, "Each entry"), columns)
+            columns.append((line.method.name, [Cell(double(line.derivative[i])) for i in shown]))
+        title = "Each entry" if len(shown) == len(layout.names) else "Entries that fail"
+        yield _table(_titled(study, title), columns)
 
 
 def working(study: Study) -> Iterator[Part]:

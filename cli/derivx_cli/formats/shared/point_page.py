@@ -1,6 +1,5 @@
 """The page of a derivative at a point."""
 
-import re
 from collections.abc import Iterator
 
 from derivx.errors import listed
@@ -8,6 +7,7 @@ from derivx.exact.derivatives import Finding
 from derivx.study.answer import PointAnswer
 from derivx.study.study import Study
 from derivx_cli.formats.shared import methods
+from derivx_cli.formats.shared.closed_form import helps
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
 from derivx_cli.formats.shared.facts import (
     LONGEST_FORMULA,
@@ -21,8 +21,6 @@ from derivx_cli.formats.shared.facts import (
 )
 from derivx_cli.formats.shared.formula_facts import formula_fact, latex_label
 from derivx_cli.formats.shared.methods import MOST_ENTRIES
-
-_LONGEST_CLOSED_FORM = 200
 
 
 def point_page(study: Study, answer: PointAnswer) -> Document:
@@ -56,13 +54,8 @@ def _symbolic(study: Study) -> Iterator[Fact]:
     for name, entry in zip(layout.names, found.entries, strict=False):
         yield formula_fact(study, "symbolic" if layout.is_scalar else name, entry)
     closed = found.closed[0] if found.closed and layout.is_scalar else None
-    if closed and _adds_to_the_number(closed.text):
+    if closed and helps(closed, (value.text for value in study.problem.point.values())):
         yield formula_fact(study, "closed form", closed)
-
-
-def _adds_to_the_number(closed_form: str) -> bool:
-    is_a_number = re.fullmatch(r"[-0-9.e]+", closed_form)
-    return not is_a_number and len(closed_form) <= _LONGEST_CLOSED_FORM
 
 
 def _scalar(study: Study, answer: PointAnswer) -> Fact:
@@ -94,7 +87,8 @@ def _entries(study: Study, answer: PointAnswer) -> PageTable:
         rows = [[cell] for cell in cells]
     else:
         header, labels, rows = ["", *layout.wrt], layout.row_names, layout.rows(cells)
-    return PageTable(title, header, [[Cell(n), *row] for n, row in zip(labels, rows, strict=True)])
+    rows = [[Cell(label), *row] for label, row in zip(labels, rows, strict=True)]
+    return PageTable(title, header, rows, holds_the_entries=True)
 
 
 def _finding(study: Study, entry: Finding) -> Cell:
