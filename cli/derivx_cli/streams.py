@@ -58,8 +58,13 @@ def unwritable(error: Exception) -> InputError:
 
 
 def note(text: str) -> None:
+    note_as_it_is(printable(text))
+
+
+def note_as_it_is(text: str) -> None:
+    """For text with colours. What it holds of users' text must be printable already."""
     with suppress(OSError, AttributeError):
-        sys.stderr.write(printable(text) + "\n")
+        sys.stderr.write(text + "\n")
         sys.stderr.flush()
 
 

@@ -139,6 +139,7 @@ REFUSED = [
     "x -m forward",
     "x --at 1+/-0.1 -n 2",
     "x --range 0:1 --uncertainty x=1 -m dual",
+    "x --range 0:1 --uncertainty x=1 --digits 5",
     "check x 1 --args 3",
     "check x 1 --with-derivative",
 ]

@@ -177,7 +177,7 @@ SHOWN = {
         ({"at": "3±0.5"}, {FIELDS, CELLS, ALONE}),
         ({"range": "3:5"}, {*Output}),
         ({"range": "3:5", "method": "exact"}, {*Output}),
-        ({"range": "3:5", "method": "dual"}, set()),
+        ({"range": "3:5", "method": "dual"}, {PAGE}),
     ],
     Mode.FORMATTED: [
         ({"at": 3, "format": "table"}, {*Output}),

@@ -75,9 +75,10 @@ def _facts(console: Console, facts: list[Fact]) -> None:
         console.print(Text.assemble(label, text), soft_wrap=True)
 
 
-def _pieces(cell: Cell) -> list[Segment]:
+def _pieces(cell: Cell, is_ascii: bool) -> list[Segment]:
     style = _ANSWER if cell.is_answer else _BOLD if cell.is_best else None
-    pieces = [Segment(printable(cell.text), style)]
+    text = cell.text.replace("±", "+/-") if is_ascii else cell.text  # before it is measured
+    pieces = [Segment(printable(text), style)]
     if cell.wrong:
         pieces.append(Segment(f"|{cell.wrong}", _WRONG))
     if cell.is_best:
@@ -87,8 +88,9 @@ def _pieces(cell: Cell) -> list[Segment]:
 
 def _grid(console: Console, grid: PageTable) -> None:
     """Columns that do not fit go into a further table, so that no number is cut."""
+    is_ascii = console.options.ascii_only
     columns = [
-        [[Segment(printable(name), _LABEL)], *map(_pieces, cells)]
+        [[Segment(printable(name), _LABEL)], *(_pieces(cell, is_ascii) for cell in cells)]
         for name, *cells in zip(grid.header, *grid.rows, strict=True)
     ]
     widths = [max(map(Segment.get_line_length, column)) for column in columns]
@@ -99,7 +101,7 @@ def _grid(console: Console, grid: PageTable) -> None:
         if group is not groups[0]:
             console.print()
         if sum(widths[index] + _GAP for index in group) - _GAP <= console.width:
-            rule = "-" if console.options.ascii_only else "─"
+            rule = "-" if is_ascii else "─"
             rows = list(zip(*(columns[i] for i in group), strict=True))
             if group is not groups[0]:  # the rest of a triangle
                 rows = [row for row in rows if any(map(Segment.get_line_length, row[1:]))]

@@ -72,12 +72,14 @@ class Pictures(NamedTuple):
 
             save([chart.drawable() for chart in for_file], heading, self.file)
         if self.in_terminal:
-            from derivx_cli.pictures.plot_text import drawn
+            from derivx_cli.pictures.plot_text import colouring, drawn
 
             stream = sys.stderr if beside_data else sys.stdout
             width = shutil.get_terminal_size().columns
+            colour = colouring(for_terminal, stream)
             text = "".join(
-                f"{drawn(chart.drawable(), width, stream.encoding)}\n\n" for chart in for_terminal
+                f"{drawn(chart.drawable(), width, stream.encoding, colour)}\n\n"
+                for chart in for_terminal
             )
             # Beside data for a program, a picture goes to standard error.
-            (streams.note if beside_data else streams.write)(text)
+            (streams.note_as_it_is if beside_data else streams.write)(text)

@@ -118,10 +118,17 @@ CONFLICTS = (
         "Leave out --order, --partial, --side, --taylor and --code, or the uncertainties.",
     ),
     Conflict(
-        "method stencil digits",
+        "method stencil",
         (Mode.BUDGET, Mode.FORMULA_ROWS),
         "a table's uncertainties come from the default method",
-        "Leave out --method, --stencil and --digits.",
+        "Leave out --method and --stencil.",
+    ),
+    Conflict(
+        "digits",
+        (Mode.BUDGET, Mode.FORMULA_ROWS),
+        "a table's uncertainties come from the default method",
+        "Leave out --digits, or give --format table.",
+        unless=(Mode.PAGE,),
     ),
     Conflict(
         "args",
@@ -156,6 +163,7 @@ def modes_of(options: Options, is_formula: bool) -> set[Mode]:
         Mode.DERIVATIVE: options.taylor is None or options.output is Output.FIELDS,
         Mode.VALUE: not options.order and options.taylor is None,
         Mode.WORKING: options.explain,
+        Mode.PAGE: options.output is Output.PAGE,
         Mode.CODE: has_code,
         Mode.CODE_ALONE: has_code and options.is_command and not is_json,
     }

@@ -46,6 +46,7 @@ class Mode(Enum):
     CODE = "the code that --code writes"
     SHOWN_CODE = "the whole of the JSON, and -q prints the derivative alone"
     CODE_ALONE = "the code alone"
+    PAGE = "a format for people"
     FORMATTED = "the whole output, and -q prints the answer alone"
     DIGITS = "proven digits at a point, where those are shown"
 
@@ -56,4 +57,5 @@ class Mode(Enum):
     STEPS = "a method that takes a step, at a point; pick one with --method"
     OWN_STEPS = "a --method that picks its own step at a point"
     SWEEP = "a sweep, as in --step 0.1:0.001"
+    TABLEAU = "--method richardson"
     NUMBERS = "a derivative at a point"

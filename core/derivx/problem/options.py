@@ -76,7 +76,7 @@ class Options:
     stencil: tuple[Fraction, ...] = _of_derivative((), read_stencil, Mode.FLOATS)
     step: tuple[tuple[float, float], ...] | str = _of_derivative((), read_step, Mode.STEPS)
     """The two ends of each range of steps, or AUTO."""
-    step_ratio: float = _of_derivative(10.0, read_ratio, Mode.SWEEP)
+    step_ratio: float = _of_derivative(10.0, read_ratio, Mode.SWEEP, Mode.TABLEAU)
     precision: str = _of_derivative(
         "double", values.one_of("precision", "single", "double"), Mode.FLOATS
     )

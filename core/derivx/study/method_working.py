@@ -14,7 +14,6 @@ from derivx.notation.write.printer import Style, show
 from derivx.notation.write.spelling import latex_of, style_of
 from derivx.numeric.lines import Line
 from derivx.numeric.stencil import Offsets, Stencils
-from derivx.numeric.tableau import RATIO
 from derivx.numeric.task import Task, as_typed
 from derivx.symbolic.working.section import MOST_ENTRIES, MOST_ROWS, Math, Section, left_out, number
 
@@ -200,9 +199,8 @@ def _richardson(task: Task, line: Line, _: Formula | None) -> Iterator[Section]:
     for h, values in zip(tableau.steps, tableau.rows, strict=True):
         blanks = [""] * (width - len(values))
         rows.append([f"{h:.3e}", *map(number, values), *blanks])
-    power = "" if tableau.side else "2"  # a central difference has only even powers of h
     note = (
-        f"Extrapolation k is b + (b - a)/({RATIO:g}^({power}k) - 1), where b is the cell to its"
+        f"Extrapolation k is b + (b - a)/({tableau.divisor}), where b is the cell to its"
         " left and a the one above b."
         " * marks the answer, which has the least estimated error."
     )

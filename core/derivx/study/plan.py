@@ -112,6 +112,7 @@ class Plan:
             Mode.STEPS: any(map(self._takes_steps, self._floats)),
             Mode.OWN_STEPS: any(map(self._picks_a_step, self._floats)),
             Mode.SWEEP: self._has_a_sweep,
+            Mode.TABLEAU: ESTIMATOR in self._floats and self._names(ESTIMATOR),
         }
         return known | {mode for mode, is_on in holds.items() if is_on}
 
@@ -154,11 +155,14 @@ class Plan:
         if Mode.SYMBOLIC in self._known:
             return False
         if self._has_rows:
-            return EXACT in self.asked or not self.asked
+            return EXACT in self.asked or not self.asked or output is Output.PAGE
         if Mode.BUDGET in self._known:
             return output is not Output.PAGE  # it rounds to the uncertainty
         is_always_proven = output in (Output.PAGE, Output.FIELDS) or self.options.taylor is not None
         return is_always_proven or EXACT in self.methods
+
+    def _names(self, method: Method) -> bool:
+        return method.name in map(str.lower, self.options.method)
 
     def _takes_steps(self, method: Method) -> bool:
         if isinstance(self.options.step, str):  # a step that is measured
