@@ -75,7 +75,7 @@ def _draw(axes: Axes, chart: Chart, beside_methods: bool) -> None:
     if chart.in_decades:
         _set_powers(axes.xaxis, decades(chart.x_ends, _MOST_TICKS))
         _set_powers(axes.yaxis, decades(chart.y_ends, _MOST_TICKS, chart.zero))
-    if len(chart.series) > 1:
+    if len(chart.series) > 1 or has_methods([chart]):
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16)}
         axes.legend(**below, ncols=2, columnspacing=0.8, frameon=False, fontsize=11)
 
