@@ -58,10 +58,11 @@ class RoundedRows:
         self._has_uncertainties = bool(problem.uncertainties)
 
         # The columns: values, the entries by each floating-point method, the proven entries.
-        count, has_entries = len(layout.outputs), EXACT in methods or not methods
+        count = len(layout.outputs) if layout.order else 0  # at order 0 the entries are the values
+        has_entries = EXACT in methods or not methods
         self._width = count + len(layout.names) * max(len(methods), 1)
         self._by_methods = range(count, self._width - has_entries * len(layout.names))
-        self._exact = ExactRows(_with_digits(problem, self._digits), True, has_entries)
+        self._exact = ExactRows(_with_digits(problem, self._digits), bool(count), has_entries)
         self._exact_values = ExactRows(_with_digits(problem, _VALUE_DIGITS), True, False)
 
     @property
