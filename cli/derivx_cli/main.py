@@ -30,8 +30,10 @@ def command_named(name: str, words: Sequence[str] = ()) -> Any:
     completes = name not in SUBCOMMANDS or "_DERIVX_COMPLETE" in os.environ
     app = typer.Typer(rich_markup_mode=None, add_completion=completes)
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 80}
-    app.command(cls=Grouped, epilog=module.EXAMPLES, context_settings=settings)(function)
-    return typer.main.get_command(app)
+    app.command(cls=Grouped, epilog=module.EPILOG, context_settings=settings)(function)
+    command: Any = typer.main.get_command(app)
+    command.examples = module.EXAMPLES
+    return command
 
 
 def _protected(arguments: Sequence[str], command: Any) -> list[str]:

@@ -31,7 +31,7 @@ READINGS = {
     "1 + ∂²/∂x∂y(x*y)": "1 + diff(diff(x*y, x), y)",
     r"x\frac{d}{dx}\left(x^2\right)": "x*diff(x**2, x)",
     r"f(x) = \sin x; f^{\prime\prime}(x)": "f(x) = sin(x); f''(x)",
-    "x = t^2; y = t^3; diff(y, x)": "x = t**2; y = t**3; diff(y, x)",
+    "x = t^2; y = t^3; diff(y, x)": "y = t**3; x = t**2; diff(y, x)",
     # Operators on fields.
     "-grad(y*x)": "[-diff(y*x, x), -diff(y*x, y)]",
     "div([x*y, y])": "diff(x*y, x) + diff(y, y)",

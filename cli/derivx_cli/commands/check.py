@@ -11,14 +11,14 @@ from derivx_cli.commands import flags
 from derivx_cli.progress import Progress
 from derivx_cli.streams import Exit
 
-EXAMPLES = """\b
-Examples:
-  derivx check 'x*exp(x)' '(1 + x)*exp(x)'
-  derivx check --python model.py:f --claim-python model.py:grad --at '[1, 2]'
-  derivx check 'x*exp(x)' --claim-command './slope --fast' --range 0:2
-  derivx check --suite checks.toml --junit report.xml
-
-\b
+EXAMPLES = """\
+derivx check 'x*exp(x)' '(1 + x)*exp(x)'
+derivx check 'x^2 + y^2 = 25' 'dy/dx = -x/y'
+derivx check --python model.py:f --claim-python model.py:grad --at '[1, 2]'
+derivx check 'x*exp(x)' --claim-command './slope --fast' --range 0:2
+derivx check --suite checks.toml --junit report.xml
+"""
+EPILOG = """\b
 Exit codes: 0 passed, 1 wrong, 2 bad input, 3 inconclusive,
 70 a fault in derivx.
 """

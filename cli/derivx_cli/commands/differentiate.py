@@ -15,17 +15,17 @@ if TYPE_CHECKING:
     from derivx.functions.source import Source
     from derivx.problem.options import Options
 
-EXAMPLES = """\b
-Examples:
-  derivx 'x*sin(x)' --explain                the derivative, rule by rule
-  derivx 'exp(x)/cos(x)' --at pi/4           every method, over a sweep of h
-  derivx 'sin(x)/x' --at 1 -n 3 -d 50 -q     the third derivative, 50 digits
-  derivx 'x**2*y' --at x=1,y=2 -q            a gradient
-  derivx 'x**2*y' --code c                   a function to paste
-  derivx 'V/I' --at V=5+/-0.1,I=2+/-3%       an uncertainty budget
-  seq 0 0.1 1 | derivx 'x*exp(-x)' --points -
-
-\b
+EXAMPLES = """\
+derivx 'x*sin(x)' --explain               the derivative, rule by rule
+derivx 'exp(x)/cos(x)' --at pi/4          every method, over a sweep of h
+derivx 'x^2*y' --at x=1,y=2 -q            a gradient, alone
+derivx 'x^3 - 3x' --critical              maxima and minima
+derivx 'x^2*y' --code c                   a function to paste
+derivx 'V/I' --at V=5+/-0.1,I=2+/-3%      an uncertainty budget
+derivx 'x*exp(-x)' --points data.csv      a derivative for each row
+derivx check 'x*ln x' "f'(x) = ln x + 1"  is this answer right?
+"""
+EPILOG = """\b
 Other commands, each with its own --help:
   derivx check FORMULA CLAIM     is CLAIM the derivative of FORMULA?
   derivx functions               the functions that a formula may use
@@ -49,7 +49,7 @@ _KINDS = ("formula", "python", "command")
 
 
 def command(given: dict[str, Any]) -> int:
-    """Differentiate FORMULA. Every digit is proven, comes with its error, or is refused."""
+    """Differentiate FORMULA. Each digit is proven, has its error, or is refused."""
     if "version" in given:
         streams.write(f"derivx {derivx.__version__}\n")
         return streams.Exit.DONE

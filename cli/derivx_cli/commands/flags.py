@@ -50,7 +50,7 @@ GROUPS = {
     "Common options": (
         Flag("--at", "POINT", "The point: pi/4, x=1,y=2, [1,2] or @FILE.npy.", _BOTH, Texts),
         Flag("--wrt", "NAMES", "The variables; others are parameters.", _BOTH, Texts),
-        Flag("-n --order", "N", "Which derivative; 2 for a Hessian.", _BOTH, int),
+        Flag("-n --order", "N", "Which derivative; 2: Hessian, 0: the value.", _BOTH, int),
         Flag("--explain", "", "Show the working.", kind=bool),
         Flag("-d --digits", "N", "Proven digits to print (17).", kind=int),
         Flag("-q --quiet", "", "Print the answer alone.", _BOTH, bool),
@@ -99,7 +99,7 @@ GROUPS = {
              words=(*METHODS, "all")),
         Flag("--step", "H", "A step, a list, a range as 1e-1:1e-16, or auto.", kind=Texts,
              words=["auto"]),
-        Flag("--step-ratio", "R", "A range of steps falls by this factor (10)."),
+        Flag("--step-ratio", "R", "Between steps (10); 2 for a halving tableau."),
         Flag("--stencil", "OFFSETS", "A difference on these points, such as 0,1,2."),
         Flag("--precision", "P", "single, or double.", words=["single", "double"]),
         Flag("--typical-x", "T", "The typical size of x (1).", _BOTH),
@@ -130,11 +130,18 @@ FLAGS = tuple(flag for flags in GROUPS.values() for flag in flags)
 
 
 class Grouped(TyperCommand):
-    """Help that lists the options under the headings of GROUPS."""
+    """Help that starts with a screen of common uses, and lists the options as GROUPS has them."""
+
+    examples = ""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         headings = {flag.name: heading for heading, flags in GROUPS.items() for flag in flags}
-        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *GROUPS)}
+        common, *others = GROUPS
+        order = (common, "Arguments", *others)
+        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in order}
+        if self.examples:
+            with formatter.section("Examples"):
+                formatter.write("".join(f"  {line}\n" for line in self.examples.splitlines()))
         for parameter in self.get_params(ctx):
             is_argument = parameter.param_type_name == "argument"
             heading = "Arguments" if is_argument else headings.get(str(parameter.name), _REST)

@@ -4,7 +4,8 @@ from typing import Any
 
 from derivx_cli import formats, streams
 
-EXAMPLES = None
+EXAMPLES = ""
+EPILOG = None
 ARGUMENTS: dict[str, Any] = {}
 
 
