@@ -1,7 +1,7 @@
 """A whole formula: its outputs, and what its text called things."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from derivx.graph.expr import Expr
@@ -71,6 +71,13 @@ class Formula(NamedTuple):
         plain = [f"f{number}" for number in range(1, len(self.titles) + 1)]
         spare = (f"{name}_" if name in self.titles else name for name in plain)
         return tuple(title or name for title, name in zip(self.titles, spare, strict=True))
+
+    def coordinate_among(self, wrt: Sequence[str]) -> tuple[str, Expr] | None:
+        """The first of these names that it defines, with the definition: the x of x = t^2."""
+        defined = {name: value for value, name in self.definitions.items()}
+        defined |= zip(self.titles, self.outputs, strict=True)
+        names = (name for name in wrt if name in defined and name not in self.names)
+        return None if self.unknowns else next(((name, defined[name]) for name in names), None)
 
     @property
     def symbolic(self) -> "Formula":

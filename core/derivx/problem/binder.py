@@ -9,32 +9,27 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from derivx import limits
 from derivx.errors import InputError
-from derivx.functions.source import Ability, Context, Source
+from derivx.functions.source import Ability, Source
 from derivx.functions.sources import FormulaSource
-from derivx.graph.expr import ZERO, Expr
+from derivx.graph.expr import Expr
 from derivx.graph.formula import Formula
 from derivx.graph.layout import Layout
 from derivx.isolation.deadline import OutOfTime, time_limit
-from derivx.notation.read.equations import differential_equation
-from derivx.problem.matching import counts_from_one, matched, require_known, require_used
+from derivx.problem.matching import matched, require_known, require_used
 from derivx.problem.options import Options
+from derivx.problem.sides import ANYWHERE, read_sides
 from derivx.problem.uncertainties import COLUMN, Uncertainties, bind, columns_of
 from derivx.problem.values import Coordinate
 from derivx.problem.variables import (
     about_the_order,
     as_the_formula_says,
-    for_a_budget,
-    require_variables,
+    chosen_variables,
     with_partials,
-    with_whole_arrays,
 )
 
 if TYPE_CHECKING:
     from derivx.problem.curves import Curve
-
-_ANYWHERE = Coordinate("0", ZERO)
 
 
 class Problem(NamedTuple):
@@ -65,8 +60,8 @@ class Problem(NamedTuple):
 
     @property
     def given(self) -> dict[str, Coordinate]:
-        """The values to show. The t of r(t) has one only for the methods' sake."""
-        return {name: at for name, at in (self.point or self.centre).items() if at is not _ANYWHERE}
+        """The values to show."""
+        return {name: at for name, at in (self.point or self.centre).items() if at is not ANYWHERE}
 
     @property
     def constants(self) -> dict[str, Expr]:
@@ -117,12 +112,11 @@ class Binder:
     def __init__(self, source: Source, options: Options, claim: Source | None = None) -> None:
         self.source = source
         self.claim = claim
-        self.options = with_partials(options)
+        self._given = self.options = with_partials(options)
         self.at = options.at
         self.measured: Sequence[str] = ()
         """The names whose cells in a table carry their own uncertainties."""
         self._rates: Sequence[str] = ()
-        """The names for the values of unknown functions, and for their rates."""
 
     def needs(self, columns: Sequence[str] = ()) -> list[str]:
         """The names that need a column, given the columns there are: a column e is no constant."""
@@ -142,8 +136,6 @@ class Binder:
     def at_a_point(self) -> Problem:
         """--at gives every name its value. Without it, a formula stays symbolic."""
         source, claim = self._read(())
-        if self.at.is_empty and _is_a_number(source.formula, self.options):
-            self.at = self.at._replace(named={"x": _ANYWHERE})
         if self.at.is_empty and (source.formula or self.may_trace):
             return self._problem(source, claim, self._names(source, claim, ()), {})
         if self.options.taylor is not None and (general := self._around_a_centre(source)):
@@ -164,7 +156,7 @@ class Binder:
             if self.at.has_names:
                 raise InputError("code needs numbers for its point", "Give one, as in --at 1.5.")
             return None
-        is_curve = bool(_defined_variable(formula, self.options.wrt))
+        is_curve = bool(formula.coordinate_among(self.options.wrt))
         if self._rates or not (is_curve or has_formulas_for_coefficients(formula, self.at)):
             return None
         wrt = self.options.wrt or formula.asked[:1]
@@ -198,73 +190,9 @@ class Binder:
         return self._problem(source, claim, names, point)
 
     def _read(self, columns: Iterable[str]) -> tuple[Source, Source | None]:
-        options = self.options
-        uncertain = dict(options.uncertainty)
-        declared = {*options.at.named, *options.wrt, *options.of, *columns, *uncertain} - {""}
-        context = Context(
-            frozenset(declared), options.notation, options.of, options.wrt, options.timeout
-        )
-        if self.claim:
-            from derivx.problem.claims import with_the_unknown_of_the_claim
-
-            context = with_the_unknown_of_the_claim(context, self.source.typed, self.claim.typed)
-        source = self.source.read(context, self.claim)
-        if formula := source.formula:
-            if formula.label:
-                raise differential_equation()
-            if counts_from_one(formula):
-                self.at = self.at.counted_from_one()
-        if formula and formula.has_derivatives:
-            from derivx.problem.inner import with_constants_settled
-
-            source = FormulaSource(formula := with_constants_settled(formula, options.timeout))
-        claim = self.claim and self._read_claim(self.claim, context, formula)
-        if formula and formula.functions and self._needs_rates(formula, declared):
-            source = self._with_names_of_rates(formula, declared)
+        sides = read_sides(self.source, self.claim, self._given, columns)
+        source, claim, self.options, self.at, self._rates = sides
         return source, claim
-
-    def _read_claim(self, typed: Source, context: Context, function: Formula | None) -> Source:
-        from derivx.problem.claims import as_the_label_says, in_the_same_names
-
-        known = [*function.names, *function.definitions.values()] if function else []
-        claim = typed.read(
-            context._replace(declared=context.declared.union(known), of=()), self.source
-        )
-        if not (formula := claim.formula):
-            return claim
-        if formula.unknowns:
-            raise InputError("the claim is an equation", "Give the derivative, as in dy/dx = ...")
-        if functions := [*formula.functions, *(function.functions if function else ())]:
-            cause = f"unknown function {functions[0]}"
-            raise InputError(
-                cause, f"A check needs its formula. Define it: {functions[0]}(u) = ..."
-            )
-        if formula.label:
-            self.options = as_the_label_says(self.options, formula.label, function)
-        return FormulaSource(in_the_same_names(formula, function)) if function else claim
-
-    def _needs_rates(self, formula: Formula, declared: set[str]) -> bool:
-        """Unknown functions need values wherever the answer is a number."""
-        options = self.options
-        if options.taylor is not None and not formula.unknowns:
-            return not declared.isdisjoint(formula.functions)
-        return not options.at.is_empty or options.points is not None or options.range is not None
-
-    def _degree(self, formula: Formula) -> int:
-        return max(as_the_formula_says(self.options, formula).order, self.options.taylor or 0)
-
-    def _with_names_of_rates(self, formula: Formula, declared: set[str]) -> Source:
-        from derivx.problem.rates import names_of_rates, only_arguments
-
-        needed = names_of_rates(formula, self._degree(formula))
-        # A rate that the order has no use for may still be given.
-        spare = [name for name in self.at.named if name.rstrip("'") in formula.functions]
-        self._rates = list(dict.fromkeys([*needed, *spare]))
-        with_values = declared.difference(self.options.wrt)
-        if not self.at.bare:
-            anywhere = dict.fromkeys(sorted(only_arguments(formula) - with_values), _ANYWHERE)
-            self.at = self.at._replace(named=anywhere | self.at.named)
-        return FormulaSource(formula._replace(names=(*formula.names, *self._rates)))
 
     def _names(self, source: Source, claim: Source | None, columns: Sequence[str]) -> list[str]:
         """What the function takes. If it does not say, the first of these that says anything."""
@@ -302,7 +230,7 @@ class Binder:
         if formula := source.formula:
             self._require_free(formula, names)
             require_used(formula, self.at.named)
-            options, formula, curve = _as_a_curve(options, formula)
+            options, formula, curve = self._what_is_asked(formula)
         if claim and claim.formula:
             require_known(claim.formula.names, names)
         free = [name for name in names if name not in point]
@@ -311,7 +239,8 @@ class Binder:
         unknowns = formula.unknowns if formula else ()
         independent = [name for name in names if name not in unknowns]
         uncertainties = self._uncertainties(options, point, independent, bool(formula))
-        wrt = self._variables(options, formula, names, point, uncertainties)
+        uncertain = uncertainties.names if uncertainties else ()
+        wrt = chosen_variables(options, formula, names, point, uncertain, self._rates)
         if formula and self._rates:
             from derivx.problem.rates import with_polynomials
 
@@ -329,33 +258,14 @@ class Binder:
             source, options, tuple(names), point, wrt, style, claim, uncertainties, curve
         )
 
-    def _variables(
-        self,
-        options: Options,
-        formula: Formula | None,
-        names: Sequence[str],
-        point: Mapping[str, Coordinate],
-        uncertainties: Uncertainties | None,
-    ) -> tuple[str, ...]:
-        outputs, unknowns = (formula.outputs, formula.unknowns) if formula else ((), ())
-        # An operator may run over a name that the formula lacks, as a curl does over z.
-        is_of_operators = formula and formula.uses_wrt and not options.order
-        wrt = () if is_of_operators else with_whole_arrays(options.wrt, names)
-        if uncertainties:
-            require_variables(outputs, uncertainties.names)
-            if options.points is None and options.range is None:
-                wrt = for_a_budget(wrt, uncertainties.names)
-        dependent = {*unknowns, *self._rates}
-        independent = [name for name in names if name not in dependent]
-        wrt = wrt or tuple([name for name in independent if name not in point] or independent)
-        for name in set(wrt).intersection(unknowns):
-            mend = "Differentiate by another name, or name another unknown with --of."
-            raise InputError(f"{name} is the unknown of the equation", mend)
-        require_known(wrt, names)
-        if formula and len(wrt) > limits.VARIABLES:
-            raise limits.too_many_variables()
-        require_variables(outputs if options.order else (), (*wrt, *unknowns))
-        return wrt
+    def _what_is_asked(self, formula: Formula) -> tuple[Options, Formula, "Curve | None"]:
+        if not (coordinate := formula.coordinate_among(self.options.wrt)):
+            return as_the_formula_says(self.options, formula, bool(self.measured)), formula, None
+        from derivx.problem.curves import curve_in, with_slopes_as_outputs
+
+        curve = curve_in(formula, self.options, *coordinate)
+        slopes = with_slopes_as_outputs(formula, curve, self.options.timeout)
+        return replace(self.options, wrt=(), order=0), slopes, curve
 
     def _uncertainties(
         self,
@@ -388,30 +298,6 @@ class Binder:
 
 def needs_a_point(why: str = "") -> InputError:
     return InputError("a function or a program needs a point", f"Give one, as in --at 1.5.{why}")
-
-
-def _defined_variable(formula: Formula, wrt: Sequence[str]) -> tuple[str, Expr] | None:
-    """The name in --wrt that the formula defines, with its definition."""
-    defined = {name: value for value, name in formula.definitions.items()}
-    defined |= zip(formula.titles, formula.outputs, strict=True)
-    names = (name for name in wrt if name in defined and name not in formula.names)
-    return None if formula.unknowns else next(((name, defined[name]) for name in names), None)
-
-
-def _as_a_curve(options: Options, formula: Formula) -> tuple[Options, Formula, "Curve | None"]:
-    if not (found := _defined_variable(formula, options.wrt)):
-        return as_the_formula_says(options, formula), formula, None
-    from derivx.problem.curves import curve_in, with_slopes_as_outputs
-
-    curve = curve_in(formula, options, *found)
-    slopes = with_slopes_as_outputs(formula, curve, options.timeout)
-    return replace(options, wrt=(), order=0), slopes, curve
-
-
-def _is_a_number(formula: Formula | None, options: Options) -> bool:
-    """As f'(2) is. It needs no point."""
-    is_constant = formula and not (formula.names or formula.functions)
-    return bool(formula and is_constant and not as_the_formula_says(options, formula).order)
 
 
 def _has_names(source: Source) -> bool:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from derivx.errors import InputError, listed
-from derivx.functions.source import Context
+from derivx.functions.source import Context, Source
+from derivx.functions.sources import FormulaSource
 from derivx.graph.expr import substitute
 from derivx.graph.formula import Formula, Label
 from derivx.notation.read.reading import parse
@@ -13,7 +14,30 @@ from derivx.problem.options import Options
 _USUAL_TITLES = frozenset("fy")
 
 
-def with_the_unknown_of_the_claim(context: Context, function: str, claim: str) -> Context:
+def read_both(
+    function: Source, claim: Source, options: Options, context: Context
+) -> tuple[Source, Source, Options]:
+    """The function, the claim, and the options as the claim's label sets them."""
+    context = _with_the_unknown_of_the_claim(context, function.typed, claim.typed)
+    read = function.read(context, claim)
+    known = [*read.formula.names, *read.formula.definitions.values()] if read.formula else []
+    claim = claim.read(context._replace(declared=context.declared.union(known), of=()), function)
+    for side in (read, claim):
+        for name in side.formula.functions if side.formula else ():
+            mend = f"A check needs its formula. Define it, as in {name}(u) = ..."
+            raise InputError(f"unknown function {name}", mend)
+    if not (formula := claim.formula):
+        return read, claim, options
+    if formula.unknowns:
+        raise InputError("the claim is an equation", "Give the derivative, as in dy/dx = ...")
+    if formula.label:
+        options = _as_the_label_says(options, formula.label, read.formula)
+    if read.formula:
+        claim = FormulaSource(_in_the_same_names(formula, read.formula))
+    return read, claim, options
+
+
+def _with_the_unknown_of_the_claim(context: Context, function: str, claim: str) -> Context:
     """dv/du = ... says that v is the unknown of an equation. The texts are as typed."""
     signs = signs_in(claim, context.declared)
     if signs.leading:
@@ -29,7 +53,7 @@ def with_the_unknown_of_the_claim(context: Context, function: str, claim: str) -
     return context
 
 
-def as_the_label_says(options: Options, label: Label, function: Formula | None) -> Options:
+def _as_the_label_says(options: Options, label: Label, function: Formula | None) -> Options:
     """The label sets the order, and the variable if it names one."""
     titles = set(filter(None, function.titles)) if function else set()
     if titles and label.of not in titles and not {label.of, *titles} <= _USUAL_TITLES:
@@ -55,7 +79,7 @@ def _usual_variable(function: Formula | None) -> tuple[str, ...]:
     return ("x",) if "x" in function.names else ()
 
 
-def in_the_same_names(claim: Formula, function: Formula) -> Formula:
+def _in_the_same_names(claim: Formula, function: Formula) -> Formula:
     """A name that the function defines stands for its definition in the claim too."""
     used = {
         name: value

@@ -1,14 +1,16 @@
 """Which names are differentiated by, and how often."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from derivx import limits
 from derivx.catalogue import FUNCTIONS
 from derivx.errors import InputError
 from derivx.functions.source import position, stem
 from derivx.graph.expr import Expr, in_order
 from derivx.graph.formula import Formula
 from derivx.notation.write.printer import brief
+from derivx.problem.matching import require_known
 from derivx.problem.options import Options
 
 
@@ -39,12 +41,17 @@ def _as_the_sign_says(options: Options, asked: tuple[str, ...]) -> Options:
     return said
 
 
-def as_the_formula_says(options: Options, formula: Formula) -> Options:
-    """One that says what to differentiate is worked out as written, unless more is asked."""
+def as_the_formula_says(options: Options, formula: Formula, is_measured: bool = False) -> Options:
+    """One that says what to differentiate is worked out as written, unless more is asked.
+
+    `is_measured` says that the cells of a table carry uncertainties.
+    """
     options = _as_the_sign_says(options, formula.asked)
     if not formula.has_derivatives or formula.unknowns or options.has_order:
         return options
-    is_uncertain = options.uncertainty or any(v.uncertainty for v in options.at.values)
+    is_uncertain = (
+        is_measured or options.uncertainty or any(v.uncertainty for v in options.at.values)
+    )
     needs_a_slope = is_uncertain or options.taylor is not None or formula.is_differentiated_further
     return options if needs_a_slope else replace(options, order=0)
 
@@ -59,6 +66,36 @@ def about_the_order(options: Options, formula: Formula) -> Iterator[str]:
             "SymPy's Derivative is differentiated once more. For that, give --order 1; for the"
             " formula as it is written, --order 0."
         )
+
+
+def chosen_variables(
+    options: Options,
+    formula: Formula | None,
+    names: Sequence[str],
+    fixed: Collection[str],
+    uncertain: tuple[str, ...],
+    rates: Sequence[str],
+) -> tuple[str, ...]:
+    """Those of --wrt or of a budget; else the names that are not `fixed`; else all."""
+    outputs, unknowns = (formula.outputs, formula.unknowns) if formula else ((), ())
+    # An operator may run over a name that the formula lacks, as a curl does over z.
+    is_of_operators = formula and formula.uses_wrt and not options.order
+    wrt = () if is_of_operators else with_whole_arrays(options.wrt, names)
+    if uncertain:
+        require_variables(outputs, uncertain)
+        if options.points is None and options.range is None:
+            wrt = for_a_budget(wrt, uncertain)
+    dependent = {*unknowns, *rates}
+    independent = [name for name in names if name not in dependent]
+    wrt = wrt or tuple([name for name in independent if name not in fixed] or independent)
+    for name in set(wrt).intersection(unknowns):
+        mend = "Differentiate by another name, or name another unknown with --of."
+        raise InputError(f"{name} is the unknown of the equation", mend)
+    require_known(wrt, names)
+    if formula and len(wrt) > limits.VARIABLES:
+        raise limits.too_many_variables()
+    require_variables(outputs if options.order else (), (*wrt, *unknowns))
+    return wrt
 
 
 def with_whole_arrays(wrt: Sequence[str], names: Sequence[str]) -> tuple[str, ...]:
