@@ -74,6 +74,7 @@ def product_slope(x):
         ("diff(x + log(y), x)", "x=1,y=-1", 0, "outside"),
         ("diff(x^2*abs(y) + x, x)", "x=1,y=0", 0, 1),
         ("diff(x^n, x)", "x=-2,n=3", 0, 12),
+        ("diff(x^max(x, 2), x)", -1, 0, -2),
         ("f(x) = abs(x); f'(x - 1)", 1, 0, "kink"),
         ("f(x) = abs(x); f'(0)", None, 0, "kink"),
         ("f(x) = {x^2, x < 1; 2*x - 1}; f'(1)", None, 0, 2),

@@ -120,6 +120,8 @@ def _smooth(body: Expr, name: str) -> Expr:
         return known[root]
 
     def of_operation(expr: Expr) -> Expr:
+        if expr.op == "**" and name in expr.args[1].names:  # its slope has the base's logarithm
+            return simplified(">", expr.args[0], ZERO, ONE, ZERO)
         if border := own_border(expr):
             return _is_nonzero(border.zero)
         return search(definition(expr)) if breaks_as_defined(expr) else ONE

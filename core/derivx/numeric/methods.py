@@ -99,7 +99,7 @@ def _with_its_grid(method: Method, options: "Options") -> Method:
         raise InputError("the method stencil needs its points", "Give them, as in --stencil 0,1,2.")
     # Each variable of a mixed partial gets a difference of its own.
     orders = [names.count(name) for names in options.partial for name in names] or [options.order]
-    return method._replace(grid=on_offsets(offsets, max(orders)))
+    return method._replace(grid=on_offsets(offsets, max(1, *orders)))
 
 
 def defaults(abilities: Collection[Ability], is_code: bool) -> tuple[Method, ...]:

@@ -70,7 +70,7 @@ class Problem(NamedTuple):
     @property
     def warnings(self) -> list[str]:
         """Of text that has a second reading."""
-        parts: list[Formula | Coordinate | Uncertainties] = [*self._formulas, *self.point.values()]
+        parts: list[Formula | Coordinate | Uncertainties] = [*self._formulas, *self.given.values()]
         parts += filter(None, [self.uncertainties])
         found = dict.fromkeys(warning for part in parts for warning in part.warnings)
         return [*found, *(about_the_order(self.options, self.formula) if self.formula else ())]
@@ -152,12 +152,13 @@ class Binder:
         """For a Taylor polynomial whose coefficients are formulas."""
         from derivx.problem.centres import centre_of, has_formulas_for_coefficients
 
-        if (formula := source.formula) is None:
+        if (formula := source.formula) is None or formula.unknowns or self._rates:
             if self.at.has_names:
-                raise InputError("code needs numbers for its point", "Give one, as in --at 1.5.")
+                cause = "code, an equation and a function's rates need numbers for their centre"
+                raise InputError(cause, "Give one, as in --at x=1.5.")
             return None
         is_curve = bool(formula.coordinate_among(self.options.wrt))
-        if self._rates or not (is_curve or has_formulas_for_coefficients(formula, self.at)):
+        if not (is_curve or has_formulas_for_coefficients(formula, self.at)):
             return None
         wrt = self.options.wrt or formula.asked[:1]
         centre = centre_of(formula, self.at, () if is_curve else wrt)

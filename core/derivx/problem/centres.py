@@ -11,10 +11,7 @@ def has_formulas_for_coefficients(formula: Formula, at: Point) -> bool:
     """So it has if a name is left without a value, or a value has a name in it."""
     missing = [name for name in formula.names if name not in at.named]
     is_open = not at.is_vector and len(missing) > len(at.bare)
-    if at.has_names and (formula.unknowns or at.is_vector):
-        cause = "a centre with a name in it needs a plain formula, and a value for each variable"
-        raise InputError(cause, "Give numbers, or write it as in --at x=a.")
-    return at.has_names or bool(formula.functions) or (is_open and not formula.unknowns)
+    return at.has_names or bool(formula.functions) or is_open
 
 
 def centre_of(formula: Formula, at: Point, wrt: tuple[str, ...]) -> dict[str, Coordinate]:
@@ -33,6 +30,8 @@ def centre_of(formula: Formula, at: Point, wrt: tuple[str, ...]) -> dict[str, Co
     for name in set(wrt).difference(centre):
         raise InputError(f"no value for {name}", f"Give the centre, as in --at {name}=0.")
     for name, given in centre.items():
+        if given.uncertainty:
+            raise InputError("a Taylor polynomial takes no uncertainty", "Leave it out.")
         if taken := sorted(given.value.names & centre.keys()):
             cause = f"the value of {name} holds {listed(taken)}, which has a value itself"
             raise InputError(cause, f"Use a new name, as in --at {name}=a.")

@@ -161,7 +161,7 @@ def modes_of(options: Options, is_formula: bool) -> set[Mode]:
         Mode.TABLE: options.points is not None,
         Mode.FORMULA_ROWS: is_formula and has_rows and not has_code,
         Mode.DERIVATIVE: options.taylor is None or options.output is Output.FIELDS,
-        Mode.VALUE: not options.order and options.taylor is None,
+        Mode.VALUE: not options.order,
         Mode.WORKING: options.explain,
         Mode.PAGE: options.output is Output.PAGE,
         Mode.CODE: has_code,

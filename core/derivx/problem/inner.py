@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
+from derivx.errors import InputError
 from derivx.exact.values import exact_value
 from derivx.graph.expr import UNDEFINED, Expr, asked_in, in_order, is_unknown_call, node, substitute
 from derivx.graph.formula import Formula
 from derivx.graph.inner import inner_derivatives
 from derivx.graph.walk import Failure
-from derivx.isolation.deadline import Deadline
+from derivx.isolation.deadline import Deadline, OutOfTime
 from derivx.numbers.constants import Constants
 from derivx.problem.variables import require_variables
 
@@ -21,11 +22,15 @@ def with_constants_settled(formula: Formula, timeout: float) -> Formula:
     for inner in inner_derivatives(roots):
         require_variables([inner.body, inner.by], [inner.variable])
     constants = Constants(Deadline(timeout))
-    settled = {
-        part: node(part.op, *part.args[:2], _value(part, constants), part.args[3])
-        for part in in_order(roots)
-        if asked_in(part) and _is_on_a_break(part, constants)
-    }
+    try:
+        settled = {
+            part: node(part.op, *part.args[:2], _value(part, constants), part.args[3])
+            for part in in_order(roots)
+            if asked_in(part) and _is_on_a_break(part, constants)
+        }
+    except OutOfTime:
+        cause = f"a constant derivative is not settled within the timeout of {timeout:g} s"
+        raise InputError(cause, "Give a longer --timeout.") from None
 
     def rebuilt(parts: Iterable[Expr]) -> tuple[Expr, ...]:
         return tuple(substitute(part, settled) for part in parts)
