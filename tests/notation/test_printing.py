@@ -110,7 +110,7 @@ def test_every_entry_is_printed_so_that_it_reads_back(entry):
         ("ln(x) + sgn(x) + arctan(x)**2", "ln(x) + sgn(x) + arctan(x)**2"),
         ("fabs(x) + pow(x, 2) # ln", "abs(x) + pow(x, 2)"),
         ("x² + log(x)", "x^2 + log(x)"),
-        ("arcsec(x)", "arccos(1/x)"),
+        ("arcsec(x)", "arcsec(x)"),
         ("|x| + ||x| - 1|", "|x| + abs(|x| - 1)"),
         ("max(|x|, 1)", "max(abs(x), 1)"),
         ("sgn*sign(x) ## sgn", "sgn*sign(x)"),
@@ -132,7 +132,7 @@ def test_text_keeps_the_spelling_that_was_typed(typed, shown):
         ("e**x", "e**log(x)"),
         ("e^x + log(x)", "e^log(x)"),
         ("e^x + exp(x)", "exp(ln(x))"),
-        ("x^2", "exp(log(x))"),
+        ("x^2", "exp(ln(x))"),
     ],
 )
 def test_a_derivative_is_spelled_like_its_formula(typed, shown):

@@ -16,6 +16,7 @@ from derivx.graph.walk import Failure
 from derivx.notation.read.reading import parse
 from derivx.notation.write.latex_printer import LATEX
 from derivx.notation.write.printer import show_formula
+from derivx.notation.write.shorthands import SHORTHANDS
 from derivx.notation.write.spelling import latex_of, style_of
 from derivx.numbers.balls import Balls
 from derivx.numbers.precision import precision
@@ -70,6 +71,21 @@ x^x                       x**x*(log(x) + 1)
 1.7*exp(-0.0342*x)        -0.05814*exp(-0.0342*x)
 exp(-x/1.7)               -exp(-x/1.7)/1.7
 1000*1.05^x               1000*1.05**x*log(1.05)
+sqrt((x^2+1)/(x^2-1))     -2*x/((x**2 - 1)**(3/2)*sqrt(x**2 + 1))
+sqrt((1 + x)/(1 - x))     1/((1 - x)**(3/2)*sqrt(1 + x))
+sqrt(x/(x + 1))           1/(2*(x + 1)**2*sqrt(x/(x + 1)))
+atan(sqrt((1-x)/(1+x)))   -1/(2*sqrt(1 - x**2))
+sin(-x) + cos(-x)         -cos(x) - sin(x)
+x*atan(-x)                -atan(x) - x/(1 + x**2)
+x*abs(-2x)                4*abs(x)
+sin(atan(x))              1/(1 + x**2)**(3/2)
+tan(asin(x))              1/(1 - x**2)**(3/2)
+cosh(asinh(x))            x/sqrt(x**2 + 1)
+x(x^2 + 3x)               3*x**2 + 6*x
+sqrt(x)(x - 1)            3*sqrt(x)/2 - 1/(2*sqrt(x))
+arccsc(x/2)               -2/(abs(x)*sqrt(x**2 - 4))
+(e^x-e^-x)/(e^x+e^-x)     4/(exp(x) + exp(-x))**2
+arcsec(e^x)               1/sqrt(exp(2*x) - 1)
 """
 
 
@@ -87,6 +103,9 @@ def test_the_answer_is_the_textbooks(line):
         ("sqrt(x)", {"order": 3}, "3/(8*x**(5/2))"),
         ("atan2(y, x)", {}, ["-y/(x**2 + y**2)", "x/(x**2 + y**2)"]),
         ("x^2 + y^2 = 25", {}, "-x/y"),
+        ("x^2 + y^2 = 25", {"order": 2}, "-(y**2 + x**2)/y**3"),
+        ("asec(x/a) + asin(a/x)", {"wrt": "x"}, "0"),
+        ("3x^3 + 9xy^2 = 5x^3", {}, "(2*x**2 - 3*y**2)/(6*x*y)"),
     ],
 )
 def test_orders_gradients_and_equations(formula, options, answer):
@@ -191,10 +210,31 @@ def test_elementary_formulas_need_no_sympy():
         ("exp(x^2)", "2*x*exp(x^2)"),
         ("arcsin(x)^2", "2*arcsin(x)/sqrt(1 - x^2)"),
         ("x*|x|", "2*|x|"),
+        ("2^x", "2^x*ln(2)"),
+        ("2**x", "2**x*log(2)"),
+        ("2^x + log(x)", "2^x*log(2) + 1/x"),
+        ("pow(2, x) + 1e5*x", "2**x*log(2) + 100000"),
+        ("pow(2, x) + 5x", "2^x*ln(2) + 5"),
+        ("pow(2, x) + sin x", "2^x*ln(2) + cos(x)"),
+        ("x log₁₀(x)", "log_10(x) + 1/ln(10)"),
+        ("x sin⁻¹x", "arcsin(x) + x/sqrt(1 - x^2)"),
+        ("(sec⁻¹x)^2", "2*arcsec(x)/(abs(x)*sqrt(x^2 - 1))"),
+        ("acos(1/x)^2", "2*acos(1/x)/(abs(x)*sqrt(x^2 - 1))"),
     ],
 )
 def test_the_display_follows_the_spelling(formula, shown):
     assert symbolic(formula).entries[0].in_style(style_of(parse(formula))) == shown
+
+
+@pytest.mark.parametrize(
+    "call", [*(f"{s.name}(x + 1)" for s in SHORTHANDS[:-1] if s.reads_back), "log_3(x)", "log_b(x)"]
+)
+def test_a_shorthand_keeps_its_name_and_reads_back(call):
+    formula = parse(f"y*{call}^2 - {call}*y")
+    assert show_formula(formula, style_of(formula)) == formula.source
+    latex = show_formula(formula, latex_of(formula))
+    assert parse(latex, notation="latex").outputs == formula.outputs
+    assert latex.count(call[:3]) == 2
 
 
 TYPESET = {

@@ -119,6 +119,7 @@ ENTRIES = (
         opaque=True,
         zero_with_u=True,
         root=Root("u", "3"),
+        is_odd=True,
         includes_border=True,
         # One step of Newton's method undoes the rounding of 1/3.
         recipe="r = sign(u)*abs(u)**(1/3); where(u == 0, 0, r + (u/r/r - r)/3)",

@@ -114,6 +114,10 @@ class Entry(NamedTuple):
     """The function g for which g(f(u)) is u, throughout the domain of this function f."""
     degrees: range = range(0)
     """For an inverse circular function, the whole numbers of degrees that it can give."""
+    sine_and_cosine: tuple[str, ...] = ()
+    """For an inverse circular or hyperbolic function, those of its value, as rules."""
+    is_odd: bool = False
+    """Whether f(-u) is -f(u). A function with `trig` need not say."""
 
     real: str | Kernel = ""
     """The function over doubles: a dotted name, imported on first use, a callable or FROM_BALLS."""

@@ -128,6 +128,8 @@ ENTRIES = (
         sympy="asin",
         textbook_slopes=("1/sqrt(1 - u**2)",),
         inverts="sin",
+        sine_and_cosine=("u", "sqrt(1 - u**2)"),
+        is_odd=True,
         degrees=range(-90, 91),
         includes_border=True,
     ),
@@ -146,6 +148,7 @@ ENTRIES = (
         sympy="acos",
         textbook_slopes=("-1/sqrt(1 - u**2)",),
         inverts="cos",
+        sine_and_cosine=("sqrt(1 - u**2)", "u"),
         degrees=range(181),
         includes_border=True,
     ),
@@ -162,6 +165,8 @@ ENTRIES = (
         sympy="atan",
         misnamed=("arctg",),
         inverts="tan",
+        sine_and_cosine=("u/sqrt(1 + u**2)", "1/sqrt(1 + u**2)"),
+        is_odd=True,
         degrees=range(-89, 90),
     ),
     Entry(
@@ -273,6 +278,8 @@ ENTRIES = (
         sympy="asinh",
         textbook_slopes=("1/sqrt(u**2 + 1)",),
         inverts="sinh",
+        sine_and_cosine=("u", "sqrt(u**2 + 1)"),
+        is_odd=True,
     ),
     Entry(
         "acosh",
@@ -289,6 +296,7 @@ ENTRIES = (
         sympy="acosh",
         textbook_slopes=("1/sqrt(u**2 - 1)",),
         inverts="cosh",
+        sine_and_cosine=("sqrt(u**2 - 1)", "u"),
         includes_border=True,
     ),
     Entry(
@@ -306,5 +314,7 @@ ENTRIES = (
         sympy="atanh",
         textbook_slopes=("1/(1 - u**2)",),
         inverts="tanh",
+        sine_and_cosine=("u/sqrt(1 - u**2)", "1/sqrt(1 - u**2)"),
+        is_odd=True,
     ),
 )

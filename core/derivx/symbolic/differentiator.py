@@ -5,7 +5,7 @@ parts as primes, as in (u*v)' = u'*v + u*v'. The working shows the steps, and th
 them out. A function's own derivative comes from the catalogue.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from derivx.catalogue import FUNCTIONS
@@ -22,9 +22,15 @@ from derivx.graph.expr import (
     substitute,
 )
 from derivx.graph.rules import definition, has_slopes, slopes, template
+from derivx.notation.write.shorthands import Shorthand, call_of
 
 PRIME = "prime"
 """The operation of a node that stands for the derivative of its argument."""
+
+LINEAR = ("sum rule", "difference rule", "constant multiple rule")
+LOGARITHMIC = "logarithmic differentiation"
+OF_A_FUNCTION = "derivative of "
+"""Names of rules, and the start of one, that the working treats in ways of their own."""
 
 Table = Callable[[Expr], list[Expr]]
 """A table of derivatives: that of a call in each of its arguments that may vary."""
@@ -62,15 +68,21 @@ class Differentiator:
         dependents: Collection[str] = (),
         named: Collection[Expr] = (),
         table: Table = catalogue_table,
+        shorthands: Collection[Shorthand] = (),
+        rewritings: Mapping[str, Callable[[Expr], Expr | None]] = {},
     ) -> None:
         """The variables in `dependents` are functions of `name`.
 
-        A sum that is `named` gets a step of its own, also as the start of a longer sum.
+        A sum that is `named` gets a step of its own, also as the start of a longer sum. The
+        `shorthands` have their own rules. The `rewritings`, by their names, may each give an equal
+        formula to differentiate in the place of a part.
         """
         self.name = name
         self._varying = frozenset([name, *dependents])
         self._named = named
         self._table = table
+        self._rewritings = rewritings
+        self._shorthands = shorthands
 
     def varies(self, expr: Expr) -> bool:
         return not self._varying.isdisjoint(expr.names)
@@ -98,6 +110,19 @@ class Differentiator:
             return "constant rule", ZERO
         if expr.name:
             return "the variable itself", ONE if expr.name == self.name else prime(expr)
+        return self._of_shorthand(expr) or self._of_operation(expr)
+
+    def _of_shorthand(self, expr: Expr) -> tuple[str, Expr] | None:
+        call = call_of(expr, self._shorthands)
+        if not call or self.varies(call.arguments.get("v", ONE)):
+            return None
+        slope = substitute(template(call.shorthand.slope), call.arguments)
+        return self._chained(f"{OF_A_FUNCTION}{call.name}", [(slope, call.arguments["u"])])
+
+    def _of_operation(self, expr: Expr) -> tuple[str, Expr]:
+        for rule, rewrite in self._rewritings.items():
+            if other := rewrite(expr):
+                return rule, prime(other)
         if expr.op in COMPARISONS:
             left, right, chosen, otherwise = expr.args
             return "each branch", node(expr.op, left, right, prime(chosen), prime(otherwise))
@@ -106,7 +131,9 @@ class Differentiator:
         if is_unknown_call(expr):
             return self._chained("unknown function", [pair[::-1] for pair in slopes(expr)])
         if expr.op in ("+", "-"):
-            return "sum rule" if expr.op == "+" else "difference rule", self._term_by_term(expr)
+            total = self._term_by_term(expr)
+            is_of_two = total.op == "-" and total.args[0].op == PRIME
+            return "difference rule" if is_of_two else "sum rule", total
         if expr.op == "neg":
             return "constant multiple rule", node("neg", prime(expr.args[0]))
         if expr.op == "**":
@@ -116,7 +143,7 @@ class Differentiator:
     def _term_by_term(self, total: Expr) -> Expr:
         first, last = total.args
         later = [(total.op, last)]
-        while first.op in ("+", "-") and first not in self._named:
+        while first.op in ("+", "-") and not self._is_kept_whole(first):
             later.append((first.op, first.args[1]))
             first = first.args[0]
         result = prime(first)
@@ -124,16 +151,21 @@ class Differentiator:
             result = node(sign, result, prime(term))
         return result
 
+    def _is_kept_whole(self, total: Expr) -> bool:
+        return total in self._named or call_of(total, self._shorthands) is not None
+
     def _of_product_or_quotient(self, expr: Expr) -> tuple[str, Expr]:
         u, v = expr.args
         if not self.varies(v):
             return "constant multiple rule", node(expr.op, prime(u), v)
         first, second = node("*", prime(u), v), node("*", u, prime(v))
-        if expr.op == "/":
-            return "quotient rule", node("/", node("-", first, second), v**2)
-        if not self.varies(u):
+        if expr.op == "*" and not self.varies(u):
             return "constant multiple rule", second
-        return "product rule", node("+", first, second)
+        if expr.op == "*":
+            return "product rule", node("+", first, second)
+        if not self.varies(u):
+            return "reciprocal rule", node("neg", node("/", prime(v) if u is ONE else second, v**2))
+        return "quotient rule", node("/", node("-", first, second), v**2)
 
     def _of_power(self, power: Expr) -> tuple[str, Expr]:
         u, v = power.args
@@ -148,14 +180,18 @@ class Differentiator:
         through_exponent = node("*", prime(v), node("log", u))
         through_base = node("/", node("*", v, prime(u)), u)
         right_side = node("*", power, node("+", through_exponent, through_base))
-        return self._title("general power rule", [u, v]), right_side
+        return LOGARITHMIC, right_side
 
     def _of_call(self, call: Expr) -> tuple[str, Expr]:
         if not has_slopes(call):
             return f"definition of {call.op}", prime(definition(call))
+        if call.op == "log" and call.args[0].op == "abs":  # a book's table has ln|u|
+            (inner,) = call.args[0].args
+            return self._chained(f"{OF_A_FUNCTION}log", [(node("/", ONE, inner), inner)])
         arguments = call.args[FUNCTIONS[call.op].order_count :]
         slopes = list(zip(self._table(call), arguments, strict=True))
-        return self._chained(f"derivative of {call.op}", slopes)
+        rule = "exponential rule" if call.op == "exp" else f"{OF_A_FUNCTION}{call.op}"
+        return self._chained(rule, slopes)
 
     def _chained(self, rule: str, slopes: list[tuple[Expr, Expr]]) -> tuple[str, Expr]:
         """The chain rule: the sum of each slope times the derivative of its argument."""
@@ -165,8 +201,5 @@ class Differentiator:
                 term = slope if argument.name == self.name else node("*", slope, prime(argument))
                 total = term if total is ZERO else node("+", total, term)
                 inner.append(argument)
-        return self._title(rule, inner), total
-
-    def _title(self, rule: str, arguments: list[Expr]) -> str:
-        is_chain = any(argument.name != self.name for argument in arguments)
-        return f"{rule}, chain rule" if is_chain else rule
+        is_chain = any(argument.name != self.name for argument in inner)
+        return f"{rule}, chain rule" if is_chain else rule, total

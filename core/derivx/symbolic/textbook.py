@@ -7,6 +7,7 @@ from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import Expr, in_order, node, substitute, variable
 from derivx.graph.rules import applied
 from derivx.notation.write.printer import decimal
+from derivx.notation.write.shorthands import Shorthand
 from derivx.symbolic.algebra.derivatives import TermDerivatives
 from derivx.symbolic.algebra.forms import forms
 from derivx.symbolic.algebra.reading import Algebra
@@ -21,12 +22,17 @@ def decimals_in(roots: Sequence[Expr]) -> list[Fraction]:
 
 
 class Textbook:
-    """Each of `definitions` is kept whole, as the name that stands for it is on paper."""
+    """Each of `definitions` and `shorthands` is kept whole, as its name is on paper."""
 
     def __init__(
-        self, roots: Sequence[Expr], definitions: Mapping[Expr, str], allows_holes: bool
+        self,
+        roots: Sequence[Expr],
+        definitions: Mapping[Expr, str],
+        allows_holes: bool,
+        shorthands: Sequence[Shorthand] = (),
     ) -> None:
-        self._algebra = Algebra(decimals_in(roots), allows_holes)
+        self._algebra = Algebra(decimals_in(roots), allows_holes, shorthands)
+        self._shorthands = shorthands
         # A name may be defined twice, so each definition gets a variable of its own.
         self._stand_ins = {
             expr: variable(f"{name} {index}")
@@ -59,7 +65,7 @@ class Textbook:
     def _derivatives_in(self, name: str) -> TermDerivatives:
         if name not in self._derivatives:
             dependents = [key for key, expr in self._meanings.items() if name in expr.names]
-            differentiator = Differentiator(name, dependents)
+            differentiator = Differentiator(name, dependents, shorthands=self._shorthands)
             self._derivatives[name] = TermDerivatives(self._algebra, differentiator, self._bodies)
         return self._derivatives[name]
 

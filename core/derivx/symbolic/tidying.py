@@ -10,6 +10,7 @@ from typing import NamedTuple
 from derivx.graph.expr import Expr, in_order
 from derivx.isolation.jobs import off_the_clock
 from derivx.notation.write.printer import show_program
+from derivx.notation.write.shorthands import SHORTHANDS, call_of
 from derivx.symbolic.algebra.facts import trig_of
 from derivx.symbolic.algebra.reading import Algebra
 from derivx.symbolic.algebra.sums import NO_FORM, is_whole
@@ -49,7 +50,7 @@ class Tidier:
             or self._first_sound(untidied, untidied, ())
             or Tidied(untidied)
         )
-        if not self._definitions or source.size >= _LARGEST_WRITTEN_OUT:
+        if not self._may_be_written_out(source):
             return named
         # Parts of two definitions may cancel, which shows only when they are written out.
         plain = self._first_sound(untidied, source, names, keeps_names=False) or Tidied(untidied)
@@ -71,6 +72,12 @@ class Tidier:
             if _GAIN * other.size < form.size and self._is_sound(untidied, other):
                 return other
         return None
+
+    def _may_be_written_out(self, source: Expr) -> bool:
+        """Whether it has definitions or shorthands that a much shorter form may do without."""
+        if self._definitions:
+            return source.size < _LARGEST_WRITTEN_OUT
+        return any(call_of(part, SHORTHANDS) for part in in_order([source]) if part.names)
 
     def _first_sound(
         self, untidied: Expr, source: Expr, names: Sequence[str], keeps_names: bool = True
@@ -97,7 +104,8 @@ class Tidier:
         key = keeps_names, allows_holes
         if key not in self._books:
             definitions = self._definitions if keeps_names else {}
-            self._books[key] = Textbook(self._roots, definitions, allows_holes)
+            shorthands = SHORTHANDS if keeps_names else ()
+            self._books[key] = Textbook(self._roots, definitions, allows_holes, shorthands)
         return self._books[key]
 
     def _length(self, form: Expr) -> int:

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection
 
+from derivx.graph.layout import Layout
 from derivx.notation.greek import GREEK
 
 _COMMANDS = frozenset({*GREEK.values(), "ell", "hbar", "varphi", "varepsilon", "vartheta"})
@@ -51,3 +53,19 @@ def _letter(letter: str) -> str:
     if letter in GREEK:
         return f"\\{GREEK[letter]} "
     return letter.replace("_", "\\_") if letter.isascii() else f"U{ord(letter):04X}"
+
+
+def entry_label(layout: Layout, label: str, name: Callable[[str], str]) -> str:
+    """The LaTeX of one of the layout's names, such as df/dx. `name` writes a variable."""
+    output, index = divmod(layout.names.index(label), len(layout.columns))
+    column, d = layout.columns[index], "d" if len(layout.wrt) == 1 else r"\partial "
+
+    if not column:
+        return name(layout.outputs[output])
+
+    def power(count: int) -> str:
+        return f"^{{{count}}}" if count > 1 else ""
+
+    below = (f"{d}{name(layout.wrt[i])}{power(n)}" for i, n in Counter(column).items())
+    above = f"{d}{power(len(column))}{name(layout.outputs[output])}"
+    return "\\frac{" + above + "}{" + r"\,".join(below) + "}"

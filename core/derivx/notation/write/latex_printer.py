@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from functools import partial
 from weakref import WeakKeyDictionary
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import COMPARISONS, UNKNOWN, E, Expr, is_unknown_call, node
+from derivx.graph.expr import COMPARISONS, ONE, UNKNOWN, E, Expr, is_unknown_call, node
 from derivx.notation.write.latex_names import distinct_names, latex_name, upright
 from derivx.notation.write.printer import (
     ATOM,
@@ -24,6 +23,10 @@ from derivx.notation.write.printer import (
     spelled,
     with_commas,
 )
+from derivx.notation.write.shorthands import SHORTHANDS
+
+Naming = Callable[[Expr], Expr]
+"""Gives a shorthand in place of what it was read as, and any other node as it is."""
 
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 # The operators that LaTeX has without a package, among those that may be needed here.
@@ -106,9 +109,15 @@ def _binding(expr: Expr) -> int:
         return PRODUCT if "e" in _digits(expr) else ATOM
     if expr.op == "neg":
         return SUM
-    if expr.op in ("/", "sqrt", "cbrt", "nthroot", DIFF) or expr.op in OPERATORS:
+    is_an_operator = expr.op in OPERATORS or _is_shorthand(expr)
+    if is_an_operator or expr.op in ("/", "sqrt", "cbrt", "nthroot", DIFF):
         return POWER
     return SUM if expr.op in COMPARISONS else BINDING.get(expr.op, ATOM)
+
+
+def _is_shorthand(expr: Expr) -> bool:
+    """Whether it is a call such as arcsec(u) or log_3(u), which exists only to be written."""
+    return expr.op.startswith(tuple(shorthand.name for shorthand in SHORTHANDS))
 
 
 def _digits(number: Expr) -> str:
@@ -159,7 +168,7 @@ def _gap(left: Expr, right: Expr) -> str:
     is_word = bool(left.name) and not _is_letter(left)
     are_fractions = right.op == "/" and left.op in ("num", "/")
     are_bars = left.op == right.op == "abs"
-    if first.op == "num" or (is_word and is_bracketed) or are_fractions or are_bars:
+    if first.op == "num" or left is ONE or (is_word and is_bracketed) or are_fractions or are_bars:
         return r" \cdot "
     if _is_plain_number(left) and _is_letter(first):
         return ""
@@ -172,12 +181,15 @@ def _begins_with_a_word(expr: Expr) -> bool:
         return OPERATORS[expr.op].startswith(r"\mathrm")
     if expr.name:
         return not _is_letter(expr)
+    if _is_shorthand(expr):
+        return not expr.op.startswith("log_")
     return expr.op in FUNCTIONS and expr.op not in (*_FENCES, "nthroot")
 
 
 class _Latex:
-    def __init__(self, spellings: Mapping[str, str], names: frozenset[str]) -> None:
+    def __init__(self, spellings: Mapping[str, str], named: Naming, names: frozenset[str]) -> None:
         self._spellings = spellings
+        self._named = named
         self._names = names
 
     def pieces(self, expr: Expr) -> list[Piece]:
@@ -189,7 +201,7 @@ class _Latex:
         if op == "neg":
             return ["-", (args[0], PRODUCT)]
         if op == "*":
-            return self._product(_factors(expr))
+            return self._product([*map(self._named, _factors(expr))])
         if op == "/":
             # The empty group keeps a variable d from being read as a differential.
             opener = r"\frac{{}" if "d" in args[0].names & args[1].names else r"\frac{"
@@ -243,6 +255,9 @@ class _Latex:
         if op == "nthroot" and _is_plain_number(args[1]):
             return [f"\\sqrt[{_digits(args[1])}]{{", (args[0], SUM), "}"]
         head = self._spellings.get(op) or upright(op)
+        if op.startswith("log_"):
+            base = op.removeprefix("log_")
+            head = rf"\log_{{{base if base.isdecimal() else latex_name(base)}}}"
         letter = _LETTERS.get(op)
         is_free = letter and not any(letter in latex_name(name) for name in self._names)
         if letter and is_free and all(map(_is_plain_number, args[:-1])):
@@ -279,17 +294,20 @@ def _cases(expr: Expr) -> list[Piece]:
     return [*pieces, (expr, SUM), r" & \mathrm{otherwise}\end{array}\right."]
 
 
-def _pieces(
-    spellings: Mapping[str, str], name: Callable[[str], str], expr: Expr, names: frozenset[str]
-) -> list[Piece]:
-    return [name(expr.name)] if expr.name else _Latex(spellings, names).pieces(expr)
-
-
-def latex_style(spellings: Mapping[str, str], names: Collection[str] = ()) -> Style:
+def latex_style(
+    spellings: Mapping[str, str], names: Collection[str] = (), named: Naming = lambda expr: expr
+) -> Style:
     """`spellings` has other LaTeX for some functions. `names` are kept apart from each other."""
     name = distinct_names(names)
-    pieces = partial(_pieces, {**OPERATORS, **_WORDS, **spellings}, name)
-    return Style(pieces, name, (r"\left(", r"\right)"), r";\quad ", _rewritten, _binding)
+    heads = {**OPERATORS, **_WORDS, **spellings}
+
+    def pieces(expr: Expr, used: frozenset[str]) -> list[Piece]:
+        return [name(expr.name)] if expr.name else _Latex(heads, named, used).pieces(expr)
+
+    def rewritten(expr: Expr) -> Expr:
+        return _rewritten(named(expr))
+
+    return Style(pieces, name, (r"\left(", r"\right)"), r";\quad ", rewritten, _binding)
 
 
 LATEX = latex_style({})

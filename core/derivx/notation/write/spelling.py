@@ -1,7 +1,7 @@
 """Styles that follow the spelling in which a formula was typed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -20,10 +20,20 @@ from derivx.notation.write.printer import (
     spelled,
     text_pieces,
 )
+from derivx.notation.write.shorthands import Shorthand, call_of, typed_in
 
 # The aliases that textbooks use. Most others come from program code, and are not kept.
 _TEXTBOOK_ALIAS = "ln|ar[cst][a-z]+|cosec|sgn"
 _RAISED = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿˣ^]"
+_INVERSE = r"(?:sin|cos|tan)\s*(?:⁻¹|\^[({\s]*-\s*1)"
+_NOTATIONS_OF_BOOKS = ("plain", "textbook", "latex")
+# What a book has and code lacks, besides raised powers.
+_SIGNS_OF_A_BOOK = (
+    r"(?<![\w.])[0-9.]+(?![0-9._]|[ed][-+]?[0-9]) *(?!(?:if|else|and|or|for)\b)[^\W\d_]",  # 2x
+    r"(?:(?<![\w.])(?:[0-9.]+|[xt])|\)) *\(",  # 2(x + 1), (a)(b)
+    r"(?:\b(?:[a-z]|sin|cos|tan|sec|csc|cot)h? +|\) *)(?:[a-z]|sin|cos|tan)\b",  # sin x, x y
+    r"log[_₀-₉]|[√∛∜·×]|arc(?:sec|csc)",
+)
 
 
 class _Spelling(NamedTuple):
@@ -32,34 +42,65 @@ class _Spelling(NamedTuple):
     has_bars: bool
 
 
-def style_of(formula: Formula) -> Style:
-    """Text with the user's `ln`, `arcsin`, `sigmoid`, `^`, `|x|` and `e^x`. It reads back."""
+def style_of(formula: Formula, must_read_back: bool = True) -> Style:
+    """Text with the user's `ln`, `arcsin`, `log_3`, `sigmoid`, `^`, `|x|` and `e^x`."""
     source = _without_comments(formula)
     parts = in_order(formula.equations or formula.outputs)
     ops = {part.op for part in parts}
-    taken = {*formula.names, *formula.definitions.values()}
+    taken = _taken(formula)
     has_powers_of_e = any(part.op == "**" and part.args[0] is E for part in parts)
     # Beside a comparison, a bar may mean "or".
     has_bars = "|" in source and "abs" in ops and ops.isdisjoint((*COMPARISONS, "min", "max"))
     typed = _textbook_aliases(source) | _safer_aliases(source)
     functions = {op: word for op, word in typed.items() if word not in taken}
-    is_handwritten = has_bars or "log" in functions or formula.notation in ("latex", "textbook")
+    is_handwritten = has_bars or "log" in functions or _looks_handwritten(formula)
     has_caret = "**" not in source and (is_handwritten or bool(re.search(_RAISED, source)))
-    if has_caret and has_powers_of_e and "ln" not in taken and not _has_word("log", source):
+    is_from_a_book = has_caret and (has_powers_of_e or formula.notation in _NOTATIONS_OF_BOOKS)
+    if is_from_a_book and "ln" not in taken and not _has_word("log", source):
         functions["log"] = "ln"
-    style = TEXT._replace(pieces=partial(_pieces, _Spelling(functions, has_caret, has_bars)))
     is_e_raised = has_powers_of_e and "exp" not in ops and "e" not in taken
-    return style._replace(rewritten=_with_powers_of_e) if is_e_raised else style
+    written = _with_powers_of_e if is_e_raised else spelled
+    named = _naming(formula, must_read_back)
+    return TEXT._replace(
+        pieces=partial(_pieces, _Spelling(functions, has_caret, has_bars)),
+        rewritten=lambda expr: written(named(expr)),
+    )
 
 
-def latex_of(formula: Formula) -> Style:
+def latex_of(formula: Formula, must_read_back: bool = True) -> Style:
     """LaTeX with `\\log` for those who typed it. Everyone else gets `\\ln`."""
     source = _without_comments(formula)
     typed = _safer_aliases(source)
     spellings = {op: upright(word) for op, word in typed.items() if word not in formula.names}
     if _has_word("log", source) and not _has_word("ln", source):
         spellings["log"] = r"\log"
-    return latex_style(spellings, {*formula.names, *formula.labels, *formula.definitions.values()})
+    names = {*_taken(formula), *formula.labels}
+    return latex_style(spellings, names, _naming(formula, must_read_back))
+
+
+def shorthands_of(formula: Formula) -> list[Shorthand]:
+    """Those that were typed."""
+    return typed_in(_without_comments(formula))
+
+
+def _taken(formula: Formula) -> set[str]:
+    return {*formula.names, *formula.definitions.values()}
+
+
+def _naming(formula: Formula, must_read_back: bool) -> Callable[[Expr], Expr]:
+    shorthands = [each for each in shorthands_of(formula) if each.reads_back or not must_read_back]
+    return partial(_by_name, shorthands, _taken(formula))
+
+
+def _by_name(shorthands: Collection[Shorthand], taken: Collection[str], expr: Expr) -> Expr:
+    call = call_of(expr, shorthands)
+    return node(call.name, call.arguments["u"]) if call and call.name not in taken else expr
+
+
+def _looks_handwritten(formula: Formula) -> bool:
+    if formula.notation != "plain":
+        return formula.notation in _NOTATIONS_OF_BOOKS
+    return any(re.search(sign, _without_comments(formula)) for sign in _SIGNS_OF_A_BOOK)
 
 
 def _without_comments(formula: Formula) -> str:
@@ -70,7 +111,7 @@ def _has_word(word: str, source: str) -> bool:
     """Also where a letter follows, as in lnx; but log10 and log_2 are other functions."""
     if word not in source.lower():  # this spares compiling a pattern for each alias
         return False
-    return re.search(rf"{word}(?![0-9_]|[a-z]{{2}}|h)", source, re.IGNORECASE) is not None
+    return re.search(rf"{word}(?![0-9_₀-₉ₐ-ₜ]|[a-z]{{2}}|h)", source, re.IGNORECASE) is not None
 
 
 def _textbook_aliases(source: str) -> dict[str, str]:
@@ -80,7 +121,7 @@ def _textbook_aliases(source: str) -> dict[str, str]:
         for alias in entry.aliases
         if _has_word(alias, source) and re.fullmatch(_TEXTBOOK_ALIAS, alias)
     }
-    if re.search("arc(?:sec|csc|cot)", source, re.IGNORECASE):  # read as acos(1/u) and the like
+    if re.search(_INVERSE, source):
         return {name: f"arc{FUNCTIONS[name].inverts}" for name in INVERSES} | found
     return found
 

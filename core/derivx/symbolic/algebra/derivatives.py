@@ -41,7 +41,7 @@ class TermDerivatives:
             return self.of(algebra.read(self._bodies[base.name]))
         if base in algebra.sums and base not in algebra.exponentials:
             return self.of(algebra.sums[base])
-        if base.op == "/":  # only a division by 0 is a base, and its derivative has no value either
+        if base.op == "/" and not algebra.read(base.args[1]):  # its derivative has no value either
             return algebra.atom(base)
         return self._carried_out(self._differentiator.step(base))
 

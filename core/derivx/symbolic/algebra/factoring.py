@@ -105,6 +105,9 @@ class Factoring:
                 rest, value = algebra.as_term(divided)
                 exponents = dict(rest)
                 exponents[base] = exponents.get(base, Fraction()) + count * inner.degree
+                # The root of a quotient is long enough without a power.
+                if has_divisor(inner.terms) and abs(exponents[base]) > abs(exponent):
+                    continue
                 remaining = [factor for factor, power in exponents.items() if power]
                 if len(remaining) <= len(bases(product)):
                     yield algebra.term(value, exponents)
@@ -116,13 +119,18 @@ class Factoring:
         by_exponent: dict[Fraction, list[Expr]] = {}
         for base, exponent in powers:
             alike = by_exponent.setdefault(exponent, [])
-            if base in algebra.sums and is_whole(exponent):
+            if base not in algebra.sums:
+                continue
+            is_plain_root = exponent.denominator == 2 and not has_divisor(algebra.sums[base])
+            if is_whole(exponent) or is_plain_root:
                 alike.append(base)
         for exponent, alike in by_exponent.items():
             if len(alike) < 2:
                 continue
             for group in (alike, *map(list, combinations(alike[:_MOST_PAIRED], 2))):
                 joined = self._joined(group)
+                if not is_whole(exponent):  # a root cannot give up a sign
+                    joined = by_degree(expanded(algebra, joined))
                 rest = {base: count for base, count in powers if base not in group}
                 yield algebra.times(algebra.term(value, rest), algebra.power(joined, exponent))
 

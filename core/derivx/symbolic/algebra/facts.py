@@ -26,6 +26,13 @@ def trig_of(expr: Expr) -> Trig | None:
     return entry.trig if entry else None
 
 
+def parity(call: Expr) -> int:
+    """-1 for an odd function, 1 for an even one, and else 0."""
+    if trig := trig_of(call):
+        return -1 if trig.sine else 1
+    return -1 if FUNCTIONS[call.op].is_odd else 0
+
+
 def trig_kind(expr: Expr) -> tuple[int, int] | None:
     """SINE for both sin(u) and sinh(u), and so on."""
     trig = trig_of(expr)

@@ -6,14 +6,29 @@ margin to displace it, and the less it resembles that form, the wider the margin
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from math import gcd, isqrt
 from typing import NamedTuple
 
 from derivx.graph.expr import COMPARISONS, Expr, in_order, node
 from derivx.symbolic.algebra.factoring import Factoring
 from derivx.symbolic.algebra.facts import COSINE, SINE, trig_kind, trig_of
-from derivx.symbolic.algebra.polynomials import by_degree, common_factor, expanded, is_polynomial
+from derivx.symbolic.algebra.polynomials import (
+    by_degree,
+    common_factor,
+    content,
+    expanded,
+    is_polynomial,
+)
 from derivx.symbolic.algebra.reading import Algebra
-from derivx.symbolic.algebra.sums import FormTooLong, Sum, bases, constant, has_divisor, is_whole
+from derivx.symbolic.algebra.sums import (
+    UNIT,
+    FormTooLong,
+    Sum,
+    bases,
+    constant,
+    has_divisor,
+    is_whole,
+)
 from derivx.symbolic.algebra.trigonometry import with_quotients
 
 # The margins. They are set so that the exercises in the tests come out as in a book.
@@ -38,6 +53,8 @@ def forms(algebra: Algebra, terms: Sum, is_quotient: bool = False) -> list[Sum]:
 
     def cost(form: _Form) -> float:
         margin = _margin_for_quotient(form) if is_quotient else form.margin
+        if _can_be_cancelled(algebra, form.terms) or _has_a_fraction_to_clear(algebra, form.terms):
+            margin *= _UNWANTED
         return margin * _size(algebra.write(form.terms))
 
     candidates = _candidates(algebra, _with_tidy_branches(algebra, terms))
@@ -52,6 +69,25 @@ def _margin_for_quotient(form: _Form) -> float:
     return form.margin
 
 
+def _can_be_cancelled(algebra: Algebra, terms: Sum) -> bool:
+    """Whether it is a fraction with a whole factor above and below, as (6*x + 3)/(9*y) has."""
+    if len(terms) != 1 or algebra.decimals:
+        return False
+    ((powers, value),) = terms.items()
+    sides = {UNIT: value.numerator, -UNIT: value.denominator}
+    for base, exponent in powers:
+        if exponent in sides and base in algebra.sums:
+            sides[exponent] *= content(algebra.sums[base]).numerator
+    return gcd(*sides.values()) > 1
+
+
+def _has_a_fraction_to_clear(algebra: Algebra, terms: Sum) -> bool:
+    """As sqrt(x**2/4 - 1) has, which is sqrt(x**2 - 4)/2."""
+    rooted = [base for powers in terms for base, exponent in powers if exponent.denominator == 2]
+    below = (content(algebra.sums[base]).denominator for base in rooted if base in algebra.sums)
+    return not algebra.decimals and any(1 < whole == isqrt(whole) ** 2 for whole in below)
+
+
 def _size(root: Expr) -> int:
     """Its operations and operands. A leading minus costs a reader nothing."""
     sizes: dict[Expr, int] = {}
@@ -63,10 +99,17 @@ def _size(root: Expr) -> int:
 
 def _candidates(algebra: Algebra, terms: Sum) -> Iterator[_Form]:
     """Of two that cost the same, the earlier wins."""
-    yield _Form(terms, _PLAIN)
     written = algebra.write(terms)
+    if written.size <= _LARGEST_REARRANGED and (opened := _as_polynomial(algebra, terms)):
+        yield from _candidates(algebra, opened)
+        yield _Form(terms, _UNWANTED)
+        return
+    yield _Form(terms, _PLAIN)
     if is_polynomial(terms) or written.size > _LARGEST_REARRANGED:
-        yield _Form(algebra.times(*common_factor(algebra, terms)), _UNWANTED)
+        # A book leaves 1 - 1/x**2, but puts fractions in x and y over one denominator.
+        is_wanted = has_divisor(terms) and len(written.names) > 1
+        margin = _REARRANGED if is_wanted else _UNWANTED
+        yield _Form(algebra.times(*common_factor(algebra, terms)), margin)
         return
     yield _Form(with_quotients(algebra, terms), _PLAIN)
     reduced = _with_reduced_brackets(algebra, terms)
@@ -87,6 +130,24 @@ def _candidates(algebra: Algebra, terms: Sum) -> Iterator[_Form]:
 
     yield _Form(algebra.times(*common_factor(algebra, reduced)), _REARRANGED)
     yield from _as_one_fraction(algebra, terms, written)
+
+    algebra.reset_products()
+    with suppress(FormTooLong):  # over the denominator as it stands, as in 4/(e**x + e**-x)**2
+        shared, rest = common_factor(algebra, terms)
+        if len(opened := _multiplied_out(algebra, rest)) == 1:
+            yield _Form(algebra.times(shared, opened), _REARRANGED)
+
+
+def _as_polynomial(algebra: Algebra, terms: Sum) -> Sum | None:
+    """A book multiplies out what the product rule makes of polynomials in one variable."""
+    brackets = [factor for powers in terms for factor in powers if not factor[0].name]
+    is_plain = all(n == 1 and is_polynomial(algebra.sums.get(b, terms)) for b, n in brackets)
+    names = frozenset[str]().union(*(base.names for base in bases(terms)))
+    if brackets and len(terms) > 1 and len(names) == 1 and is_plain:
+        algebra.reset_products()
+        with suppress(FormTooLong):
+            return _multiplied_out(algebra, terms)
+    return None
 
 
 def _multiplied_out(algebra: Algebra, terms: Sum) -> Sum:

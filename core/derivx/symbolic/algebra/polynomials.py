@@ -99,16 +99,16 @@ def common_factor(algebra: Algebra, terms: Sum, with_divisors: bool = True) -> t
         for base in bases(terms)
         if with_divisors or all(base in row for row in rows)
     }
-    content = UNIT if algebra.decimals else _content(terms)
+    number = UNIT if algebra.decimals else content(terms)
     parts = []
     for row, value in zip(rows, terms.values(), strict=True):
         lowered = {base: row.get(base, 0) - exponent for base, exponent in lowest.items()}
-        parts.append(algebra.term(value / content, row | lowered))
+        parts.append(algebra.term(value / number, row | lowered))
     rest = algebra.add(*parts)
-    return algebra.term(content, lowest), by_degree(rest) if is_polynomial(rest) else rest
+    return algebra.term(number, lowest), by_degree(rest) if is_polynomial(rest) else rest
 
 
-def _content(terms: Sum) -> Fraction:
+def content(terms: Sum) -> Fraction:
     """The largest number that leaves every coefficient whole."""
     numerators = [value.numerator for value in terms.values()]
     denominators = [value.denominator for value in terms.values()]
@@ -121,17 +121,17 @@ def factored(algebra: Algebra, terms: Sum) -> Sum:
     # Factoring would turn decimals into fractions.
     if len(terms) < 2 or algebra.decimals or not ring.holds(terms):
         return algebra.times(by_degree(terms))
-    content = _content(terms)
-    primitive = scaled(terms, 1 / content)
+    number = content(terms)
+    primitive = scaled(terms, 1 / number)
     sign, factors = ring.polynomial(primitive).factor()
     is_irreducible = len(factors) == 1 and factors[0][1] == 1
     if is_irreducible:  # its terms keep their order
-        return scaled(algebra.times(by_degree(primitive)), content)
+        return scaled(algebra.times(by_degree(primitive)), number)
     powers = [
         algebra.power(by_degree(ring.terms(algebra, factor)), int(count))
         for factor, count in factors
     ]
-    return algebra.times(constant(content * int(sign)), *powers)
+    return algebra.times(constant(number * int(sign)), *powers)
 
 
 class _Ring:

@@ -1,16 +1,19 @@
 """From a formula to a sum of terms."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import COMPARISONS, ONE, PI, E, Expr, in_order, is_unknown_call, node
 from derivx.graph.rules import applied, definition, template
+from derivx.notation.write.shorthands import Shorthand, call_of
+from derivx.symbolic.algebra.facts import parity, trig_of
 from derivx.symbolic.algebra.sums import (
     HALF,
     UNIT,
     Powers,
     Sum,
+    bases,
     constant,
     is_whole,
     lone_base,
@@ -24,12 +27,21 @@ _SINES = {0: "0", 30: "1/2", 45: "sqrt(2)/2", 60: "sqrt(3)/2", 90: "1"}  # by de
 
 
 class Algebra(Terms):
-    def __init__(self, decimals: Iterable[Fraction] = (), allows_holes: bool = False) -> None:
-        """With `allows_holes`, sinc(u) is read as sin(u)/u, which has no value at 0."""
+    def __init__(
+        self,
+        decimals: Iterable[Fraction] = (),
+        allows_holes: bool = False,
+        shorthands: Collection[Shorthand] = (),
+    ) -> None:
+        """With `allows_holes`, sinc(u) is read as sin(u)/u, which has no value at 0.
+
+        The `shorthands` are kept whole, as other calls are.
+        """
         super().__init__(decimals)
         self.holes: dict[Expr, None] = {}
         """What has become a divisor in that way."""
         self._allows_holes = allows_holes
+        self._shorthands = shorthands
         self._known: dict[Expr, Sum] = {}
 
     def read(self, expr: Expr) -> Sum:
@@ -44,7 +56,8 @@ class Algebra(Terms):
         """The terms of one node, given those of its arguments."""
         if expr.rational is not None:
             return constant(expr.rational)
-        if not args or is_unknown_call(expr):
+        is_kept_whole = expr.names and call_of(expr, self._shorthands)
+        if not args or is_unknown_call(expr) or is_kept_whole:
             return self.atom(expr)
         if expr.op in FUNCTIONS:
             return self._call(expr, args)
@@ -108,27 +121,72 @@ class Algebra(Terms):
             self.holes[expr.args[-1]] = None
             return self.read(applied(entry.textbook_form, expr))
         call = node(expr.op, *map(self.bracket, args))
-        value = self._by_identity(call, args[0])
-        if value is None and not call.names:
-            value = self._at_special_angle(call, args[0])
-        return self.atom(call) if value is None else value
+        identities = (
+            self._of_logarithm,
+            self._of_size_or_sign,
+            self._of_negative,
+            self._of_inverse,
+            self._of_odd_root,
+            self._at_special_angle,
+        )
+        for identity in identities:
+            if (value := identity(call, args[0])) is not None:
+                return value
+        return self.atom(call)
 
-    def _by_identity(self, call: Expr, argument: Sum) -> Sum | None:
-        inner = call.args[0]
-        if inner.op in FUNCTIONS and FUNCTIONS[inner.op].inverts == call.op:  # sin(asin(u)) is u
-            return self.read(inner.args[0])
-        if call.op == "log" and inner in (ONE, E):
-            return constant(1 if inner is E else 0)
-        if call.op in ("abs", "sign") and self.is_positive(inner):
+    def _of_logarithm(self, call: Expr, _: Sum) -> Sum | None:
+        if call.op == "log" and call.args[0] in (ONE, E):
+            return constant(1 if call.args[0] is E else 0)
+        return None
+
+    def _of_size_or_sign(self, call: Expr, argument: Sum) -> Sum | None:
+        """abs(-2*x) is 2*abs(x), and abs(x**2) is x**2."""
+        if call.op not in ("abs", "sign"):
+            return None
+        if self.is_positive(call.args[0]):
             return argument if call.op == "abs" else constant(1)
-        if _is_odd_root(call.op) and inner.op == "**":  # cbrt(x**2) is cbrt(x)**2
-            base, count = inner.args[0], inner.args[1].rational
-            if count and is_whole(count):
-                return self.atom(node(call.op, base), count)
+        if len(argument) != 1:
+            return None
+        ((powers, value),) = argument.items()
+        if value != 1:
+            inner = self.read(node(call.op, self.bracket({powers: UNIT})))
+            return scaled(inner, abs(value) if call.op == "abs" else value / abs(value))
+        is_its_size = call.op == "abs" and not any(self.may_be_negative(*each) for each in powers)
+        return argument if is_its_size else None
+
+    def _of_negative(self, call: Expr, argument: Sum) -> Sum | None:
+        """sin(-u) is -sin(u), and cos(-u) is cos(u)."""
+        is_an_angle = bases(argument) == [PI]  # those have their own table
+        if is_an_angle or not (parity(call) and argument and max(argument.values()) < 0):
+            return None
+        return scaled(self.read(node(call.op, self.bracket(scaled(argument, -1)))), parity(call))
+
+    def _of_inverse(self, call: Expr, _: Sum) -> Sum | None:
+        """sin(asin(u)) is u, and cos(asin(u)) is sqrt(1 - u**2)."""
+        inner, trig = call.args[0], trig_of(call)
+        entry = FUNCTIONS.get(inner.op)
+        if not (entry and entry.inverts):
+            return None
+        if entry.inverts == call.op:
+            return self.read(inner.args[0])
+        inverted = FUNCTIONS[entry.inverts].trig
+        if not (trig and inverted and trig.is_hyperbolic == inverted.is_hyperbolic):
+            return None
+        sine, cosine = (self.read(applied(rule, inner)) for rule in entry.sine_and_cosine)
+        return self.times(self.power(sine, trig.sine), self.power(cosine, trig.cosine))
+
+    def _of_odd_root(self, call: Expr, _: Sum) -> Sum | None:
+        """cbrt(x**2) is cbrt(x)**2."""
+        inner = call.args[0]
+        count = inner.args[1].rational if inner.op == "**" else None
+        if count and is_whole(count) and _is_odd_root(call.op):
+            return self.atom(node(call.op, inner.args[0]), count)
         return None
 
     def _at_special_angle(self, call: Expr, argument: Sum) -> Sum | None:
         """The values that a course learns by heart, such as sin(pi/6) and atan(1)."""
+        if call.names:
+            return None
         entry = FUNCTIONS[call.op]
         half_turn = self.atom(PI)
         is_circular = entry.trig and not entry.trig.is_hyperbolic

@@ -43,6 +43,10 @@ def collected(parts: Iterable[Sum]) -> Sum:
     return {powers: value for powers, value in total.items() if value}
 
 
+def each_term(terms: Sum) -> list[Sum]:
+    return [{powers: value} for powers, value in terms.items()]
+
+
 def rational(terms: Sum) -> Fraction | None:
     return terms.get((), Fraction()) if terms.keys() <= {()} else None
 

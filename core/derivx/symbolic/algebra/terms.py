@@ -17,6 +17,7 @@ from derivx.symbolic.algebra.sums import (
     constant,
     is_whole,
     lone_base,
+    rational,
     scaled,
 )
 from derivx.symbolic.algebra.writing import Writer
@@ -116,6 +117,9 @@ class Terms(Writer):
         powers, value = self.as_term(terms)
         if not powers and value > 0:
             return self.root_of_number(value, exponent)
+        if factors := self._positive_factors(powers, value):
+            roots = (self.atom(base, count * exponent) for base, count in factors)
+            return self.times(self.root_of_number(abs(value), exponent), *roots)
         if value != 1:
             return self.atom(self.bracket(terms), exponent)
         if len(powers) == 1:
@@ -127,6 +131,27 @@ class Terms(Writer):
         if all(self.is_positive(base) for base, _ in powers):
             return self.term(UNIT, _raised(powers, exponent))
         return self.atom(self.bracket(terms), exponent)
+
+    def _positive_factors(self, powers: Powers, value: Fraction) -> Powers:
+        """A quotient under a root, as factors of which none is negative where the root has a value.
+
+        So it is if only one can be negative at all, or two that cannot both be: 1 - x and 1 + x.
+        """
+        sides = {count > 0 for base, count in powers if base.names}
+        positive = tuple(pair for pair in powers if self.is_positive(pair[0]))
+        others = [pair for pair in powers if pair not in positive]
+        if len(sides) < 2 or len(others) not in (1, 2) or any(n % 2 != 1 for _, n in others):
+            return ()
+        contents = [self.sums.get(base) or self.atom(base) for base, _ in others]
+        if value < 0:
+            contents[0] = scaled(contents[0], -1)
+        if len(contents) == 2:
+            sign = _shared_sign(*contents)
+            if not sign:
+                return ()
+            contents = [scaled(terms, sign) for terms in contents]
+        brackets = map(self.bracket, contents)
+        return (*positive, *zip(brackets, (count for _, count in others), strict=True))
 
     def root_of_number(self, value: Fraction, exponent: Fraction) -> Sum:
         """Of a positive number, as powers of its primes where a book would take it apart."""
@@ -198,12 +223,20 @@ class Terms(Writer):
     def _is_positive_sum(self, terms: Sum) -> bool:
         """No term can be negative, and one cannot be 0."""
         factors = [factor for powers in terms for factor in powers]
-        if min(terms.values()) < 0 or any(self._may_be_negative(*factor) for factor in factors):
+        if min(terms.values()) < 0 or any(self.may_be_negative(*factor) for factor in factors):
             return False
         return any(all(self.is_positive(base) for base, _ in powers) for powers in terms)
 
-    def _may_be_negative(self, base: Expr, exponent: Fraction) -> bool:
+    def may_be_negative(self, base: Expr, exponent: Fraction) -> bool:
         return exponent % 2 == 1 and base.op != "abs" and not self.is_positive(base)
+
+
+def _shared_sign(first: Sum, second: Sum) -> int:
+    """That of two sums whose signs are the same, if a mean of them is a number. Else 0."""
+    varying = next((powers for powers in second if powers), ())
+    weight = -first.get(varying, Fraction()) / second[varying]
+    total = rational(collected([first, scaled(second, weight)])) if weight > 0 else None
+    return (total > 0) - (total < 0) if total else 0
 
 
 def _raised(powers: Powers, exponent: Fraction) -> dict[Expr, Fraction]:
