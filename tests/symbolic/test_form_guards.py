@@ -151,7 +151,7 @@ def test_a_root_with_too_many_cases_is_reported_instead(count, is_split):
 def test_each_differentiation_starts_from_the_result_of_the_one_before():
     formula = parse("x**5*y**3")
     layout = Layout(("f",), ("x", "y"), 3, ((0, 1, 1),))
-    *found, end = sections(formula, layout)
+    *found, end = sections(formula, layout, None, 20)
     results = [section.texts[-1][-1].split(" = ")[-1] for section in found]
     assert results == ["5*x**4*y**3", "15*x**4*y**2", "30*x**4*y"]
     assert [section.title[-4:] for section in found] == ["d/dx", "d/dy", "d/dy"]

@@ -37,7 +37,7 @@ def _alone(study: Study, form: Format) -> str:
     style = form.writer.style(study.formula) if study.formula and form.has_style else TEXT
     text = alone(study, style)
     if study.working:  # beside the answer, for a person to read
-        from derivx_cli.formats.shared.methods import working
+        from derivx_cli.formats.shared.working import working
 
         streams.note(TERMINAL.writer.written([*working(study)]).rstrip())
     return text

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator
 
 from derivx.study.study import Study
-from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, Part
+from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, Part, Steps
 from derivx_cli.formats.shared.listing import listing
 from derivx_cli.formats.shared.page import page
+from derivx_cli.formats.shared.working import laid_out
 from derivx_cli.streams import printable
+
+_WIDTH = 80  # of a block of code, which does not wrap
 
 
 def _text(text: str) -> str:
@@ -43,6 +46,9 @@ def _item(fact: Fact) -> str:
 def _block(part: Part) -> str:
     if isinstance(part, str):
         return f"**{_text(part)}**"
+    if isinstance(part, Steps):
+        lines = (printable(formula + rule) for formula, rule in laid_out(part, _WIDTH))
+        return "\n".join(["```text", *lines, "```"])
     return "\n".join(_table(part) if isinstance(part, PageTable) else map(_item, part))
 
 

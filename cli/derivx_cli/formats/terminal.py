@@ -11,9 +11,10 @@ from rich.style import Style
 from rich.text import Text
 
 from derivx.study.study import Study
-from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, column_groups
+from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, Steps, column_groups
 from derivx_cli.formats.shared.listing import listing
 from derivx_cli.formats.shared.page import page
+from derivx_cli.formats.shared.working import laid_out
 from derivx_cli.streams import printable
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ def written(document: Document) -> str:
                 console.print(Text(printable(part), _BOLD))
             elif isinstance(part, PageTable):
                 _grid(console, part)
+            elif isinstance(part, Steps):
+                _steps(console, part)
             else:
                 _facts(console, part)
     text = captured.get().replace("±", "+/-") if console.options.ascii_only else captured.get()
@@ -73,6 +76,12 @@ def _facts(console: Console, facts: list[Fact]) -> None:
         lines = _folded(printable(fact.text), max(console.width - indent - 1, 20))
         text = Text(f"\n{' ' * indent}".join(lines), _ANSWER if fact.is_answer else "")
         console.print(Text.assemble(label, text), soft_wrap=True)
+
+
+def _steps(console: Console, steps: Steps) -> None:
+    for formula, rule in laid_out(steps, max(console.width - 1, 20)):
+        text = formula.replace("≈", "~") if console.options.ascii_only else formula
+        console.print(Text.assemble(printable(text), (printable(rule), _LABEL)), soft_wrap=True)
 
 
 def _pieces(cell: Cell, is_ascii: bool) -> list[Segment]:

@@ -4,25 +4,36 @@ from collections.abc import Callable, Sequence
 
 from derivx.graph.layout import Layout
 from derivx.numeric.lines import Line
-from derivx.numeric.methods import EXACT, Method
+from derivx.numeric.methods import Method
 from derivx.numeric.task import Task
-from derivx.study.plan import Plan
+from derivx.problem.binder import Problem
+from derivx.study.answer import PointAnswer
 from derivx.symbolic.working.section import Section
 
 
-def working(
-    plan: Plan, layout: Layout, lines: Sequence[Line], task_of: Callable[[Method], Task]
+def by_the_rules(problem: Problem, layout: Layout, answer: PointAnswer) -> list[Section]:
+    """With a point, down to the value that is proven there."""
+    from derivx.symbolic.working.by_rules import by_rules
+    from derivx.symbolic.working.substitution import Point
+
+    assert problem.formula
+    point = None
+    if problem.point:
+        proven = () if answer.on_break else answer.proven or ()
+        digits = [each.decimal if problem.options.digits else each.short for each in proven]
+        in_decimals = any("." in given.text for given in problem.point.values())
+        point = Point(problem.constants, in_decimals, digits)
+    return list(by_rules(problem.formula, layout, problem.options.timeout, point))
+
+
+def by_the_methods(
+    problem: Problem, layout: Layout, lines: Sequence[Line], task_of: Callable[[Method], Task]
 ) -> list[Section]:
     """`lines` are the floating-point results that are shown."""
-    problem = plan.problem
-    sections: list[Section] = []
-    is_by_rules = EXACT in plan.asked or plan.methods == (EXACT,)
-    if problem.formula and (is_by_rules or not problem.point):
-        from derivx.symbolic.working.by_rules import by_rules
+    from derivx.study.method_working import by_method
 
-        sections += by_rules(problem.formula, layout, problem.options.timeout)
-    for line in lines:
-        from derivx.study.method_working import by_method
-
-        sections += by_method(task_of(line.method), line, layout, problem.formula)
-    return sections
+    return [
+        section
+        for line in lines
+        for section in by_method(task_of(line.method), line, layout, problem.formula)
+    ]

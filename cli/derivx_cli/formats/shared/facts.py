@@ -9,6 +9,7 @@ from derivx.study.study import Study
 from derivx_cli.formats.shared import methods
 from derivx_cli.formats.shared.document import Fact, Part
 from derivx_cli.formats.shared.methods import MOST_ENTRIES
+from derivx_cli.formats.shared.working import working
 
 # Beyond this, a page for people would be buried. JSON and CSV hold everything.
 LONGEST_FORMULA = 1500
@@ -50,7 +51,7 @@ def value_facts(study: Study) -> Iterator[Fact]:
 
 def method_parts(study: Study, has_sweep: bool) -> list[Part]:
     sweep = [*methods.sweep(study)] if has_sweep and _wants_a_sweep(study) else []
-    return [*sweep, *methods.working(study), *methods.each_entry(study), *methods.methods(study)]
+    return [*sweep, *working(study), *methods.each_entry(study), *methods.methods(study)]
 
 
 def _wants_a_sweep(study: Study) -> bool:

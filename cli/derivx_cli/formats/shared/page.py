@@ -6,7 +6,6 @@ from derivx.notation.write.spelling import latex_of
 from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
 from derivx.symbolic.record import Taylor, Written
-from derivx_cli.formats.shared import methods
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
 from derivx_cli.formats.shared.facts import (
     function_facts,
@@ -20,6 +19,7 @@ from derivx_cli.formats.shared.formula_facts import formula_fact
 from derivx_cli.formats.shared.methods import MOST_ENTRIES
 from derivx_cli.formats.shared.point_page import point_page
 from derivx_cli.formats.shared.value_page import value_page
+from derivx_cli.formats.shared.working import working
 
 
 def page(study: Study) -> Document:
@@ -46,7 +46,7 @@ def _symbolic_page(study: Study, answer: SymbolicAnswer) -> Document:
         fact = formula_fact(study, f"u_{label}", formula, is_answer=True)
         assert study.formula
         facts.append(fact._replace(latex_label=f"u_{{{latex_of(study.formula).name(label)}}}"))
-    return [head, *methods.working(study), facts] if study.working else [head + facts]
+    return [head, *working(study), facts] if study.working else [head + facts]
 
 
 def _budget_page(study: Study, answer: BudgetAnswer) -> Document:

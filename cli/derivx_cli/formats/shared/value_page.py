@@ -2,7 +2,6 @@
 
 from derivx.study.answer import PointAnswer
 from derivx.study.study import Study
-from derivx_cli.formats.shared import methods
 from derivx_cli.formats.shared.document import Document, Fact
 from derivx_cli.formats.shared.facts import (
     LONGEST_FORMULA,
@@ -11,6 +10,7 @@ from derivx_cli.formats.shared.facts import (
     verdict_facts,
 )
 from derivx_cli.formats.shared.formula_facts import formula_fact
+from derivx_cli.formats.shared.working import working
 
 
 def value_page(study: Study, answer: PointAnswer) -> Document:
@@ -19,7 +19,7 @@ def value_page(study: Study, answer: PointAnswer) -> Document:
     for name, entry in zip(study.layout.names, answer.findings, strict=True):
         if entry.number:
             ending.append(Fact(name, f"{study.written(entry.number)}  (proven)", is_answer=True))
-    return [head, *methods.working(study), ending] if study.working else [head + ending]
+    return [head, *working(study), ending] if study.working else [head + ending]
 
 
 def _worked_out(study: Study) -> list[Fact]:

@@ -1,30 +1,40 @@
-"""The working of the symbolic derivative."""
+"""The working of the symbolic derivative, section by section."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Generator, Iterator, Sequence
+from itertools import islice, product
 
-from derivx.graph.expr import Expr, variable
+from derivx.graph.expr import Differentiation, Expr, in_order, node
 from derivx.graph.formula import Formula
 from derivx.graph.layout import Column, Layout
+from derivx.isolation.deadline import Deadline
 from derivx.isolation.jobs import Job
-from derivx.notation.write.printer import ATOM, SUM, Piece, Style, show
-from derivx.notation.write.spelling import latex_of, style_of
+from derivx.notation.write.latex_names import entry_label
+from derivx.notation.write.printer import with_calls
+from derivx.notation.write.spelling import latex_of
 from derivx.symbolic.cases import Cases
-from derivx.symbolic.differentiator import PRIME, prime
-from derivx.symbolic.working.lines import WorkedLine, Worksheet
+from derivx.symbolic.inner_forms import InnerForms
+from derivx.symbolic.tidying import Tidier
+from derivx.symbolic.unknown_calls import has_unknown_calls
+from derivx.symbolic.working.entries import Entries, Names
+from derivx.symbolic.working.lines import Line
 from derivx.symbolic.working.section import MOST_ROWS, Math, Section, left_out
+from derivx.symbolic.working.showing import Showing
+from derivx.symbolic.working.substitution import Point, Substitution
 
 # Past these, nobody would read the working. The last two count operations.
 _MOST_ENTRIES, _HIGHEST_ORDER = 12, 6
-_LARGEST_FORMULA, _LARGEST_RESULT = 1500, 6000
+_LARGEST_FORMULA, _LARGEST_LINE = 1500, 6000
+_HEADER = ("rule", "working")
 
 
-def by_rules(formula: Formula, layout: Layout, timeout: float) -> Iterator[Section]:
+def by_rules(
+    formula: Formula, layout: Layout, timeout: float, point: Point | None = None
+) -> Iterator[Section]:
     """The algebra cannot be interrupted, so a job does the work."""
     if len(layout.names) > _MOST_ENTRIES or layout.order > _HIGHEST_ORDER:
         yield left_out("The rules", "there are too many entries, or the order is too high")
         return
-    job = Job(f"{__name__}:sections", _for_a_job(formula), layout, seconds=timeout)
+    job = Job(f"{__name__}:sections", _for_a_job(formula), layout, point, timeout, seconds=timeout)
     found = list(job.results())
     yield from (section for section in found if section is not None)
     if None not in found:
@@ -33,55 +43,88 @@ def by_rules(formula: Formula, layout: Layout, timeout: float) -> Iterator[Secti
 
 
 def _for_a_job(formula: Formula) -> Formula:
-    """Without what the working never shows, and would be slow to send."""
-    definitions = formula.definitions.items()
-    shown = {expr: name for expr, name in definitions if expr.size <= _LARGEST_FORMULA}
-    return formula._replace(definitions=shown, symbols={})
+    """With the definitions that the answer keeps, and without what would be slow to send."""
+    formula = formula.symbolic
+    shown = {
+        expr: name
+        for expr, name in formula.definitions.items()
+        if name in formula.intermediates and name not in formula.names
+        if expr.args and expr.size <= _LARGEST_FORMULA and not formula.has_derivatives
+    }
+    return formula._replace(definitions=shown, symbols={}, as_typed=None)
 
 
-def sections(formula: Formula, layout: Layout) -> Iterator[Section | None]:
+def sections(
+    formula: Formula, layout: Layout, point: Point | None, timeout: float
+) -> Iterator[Section | None]:
     """The job. A last None says that it was not ended early."""
-    if formula.unknowns:
-        typed = [side for equation in formula.equations for side in equation.args]
-        sides, preface = _split_into_cases(formula, layout, typed)
-        yield from preface
-        for name in layout.wrt:
-            yield _of_equations(formula, sides, name, layout.order)
-    else:
-        for output, label in zip(formula.outputs, layout.outputs, strict=True):
-            yield from _of_output(formula, layout, output, label)
+    showing, deadline = Showing(formula), Deadline(timeout)
+    if formula.has_derivatives:
+        formula = yield from _inner_derivatives(formula, showing, deadline)
+    roots, changes = _split_into_cases(formula, layout)
+    if changes:
+        yield Section("The cases", _HEADER, showing.rows(changes))
+    entries = Entries(formula, roots, deadline)
+    outputs = range(len(layout.outputs))
+    for index, column in product(outputs, _with_lower_orders(layout.columns)):
+        names = tuple(layout.variables(column))
+        is_of_equations = bool(formula.unknowns) and len(names) == 1
+        if entries.sources(index, names) and not (is_of_equations and index):
+            entry = Layout((layout.outputs[index],), layout.wrt, len(column), (column,)).names[0]
+            what = "both sides" if is_of_equations else entry
+            yield _section(what, entries, index, names, showing)
+    if point and (len(entries.results) > len(outputs) or not layout.order):
+        places = product(outputs, layout.columns)
+        forms = [entries.results.get((i, tuple(layout.variables(c)))) for i, c in places]
+        name = latex_of(formula).name
+        labels = [Math(label, entry_label(layout, label, name)) for label in layout.names]
+        yield Substitution(formula, point, deadline).section(labels, forms)
     yield None
 
 
-def _split_into_cases(
-    formula: Formula, layout: Layout, roots: list[Expr]
-) -> tuple[list[Expr], list[Section]]:
-    """The roots to apply the rules to, and a section that shows those which have changed."""
+def _inner_derivatives(
+    formula: Formula, showing: Showing, deadline: Deadline
+) -> Generator[Section, None, Formula]:
+    """The working of each derivative in the formula. Returns the formula with their results."""
+    typed = formula.equations or formula.outputs
+    within = InnerForms(Tidier([*map(with_calls, typed)], {})).within
+    inner = [part for part in in_order(typed) if isinstance(part, Differentiation)]
+    for asked in inner[:_MOST_ENTRIES]:
+        # Along a curve, the rules give the rates of both coordinates.
+        bodies = (asked.body, asked.by) if asked.is_along_a_curve else (asked.body,)
+        orders = range(1 if asked.is_along_a_curve else min(asked.order, _HIGHEST_ORDER))
+        for body in map(within, bodies):
+            alone = formula._replace(outputs=(body,), titles=("",), equations=(), unknowns=())
+            entries = Entries(alone, [body], deadline)
+            for names in ((asked.variable,) * (order + 1) for order in orders):
+                if entries.sources(0, names):
+                    yield _section("a derivative inside", entries, 0, names, showing)
+    results = tuple(map(within, typed))
+    pairs = zip(typed, results, strict=True)
+    rule = "divide the rates" if any(asked.is_along_a_curve for asked in inner) else "from above"
+    lines = [Line([rule], with_calls(old), new) for old, new in pairs]
+    if all(line.right.size <= _LARGEST_LINE for line in lines) and (rows := showing.rows(lines)):
+        yield Section("The formula, worked out", _HEADER, rows)
+    if formula.unknowns:
+        return formula._replace(equations=results)
+    return formula._replace(outputs=results, equations=())
+
+
+def _split_into_cases(formula: Formula, layout: Layout) -> tuple[list[Expr], list[Line]]:
+    """The outputs or the equations to apply the rules to, and a line for each changed part."""
     cases = Cases([*layout.wrt, *formula.unknowns])
-    split = [cases.split(root) if root.size <= _LARGEST_FORMULA else root for root in roots]
-    rows = [
-        ("by cases", _math(formula, [old, new]))
-        for old, new in zip(roots, split, strict=True)
-        if new is not old and new.size <= _LARGEST_FORMULA
-    ]
-    section = Section("The cases", ("rule", "working"), rows, is_prose=True)
-    return split, [section] if rows else []
+    changes = []
 
+    def split(old: Expr) -> Expr:
+        is_split = old.size <= _LARGEST_FORMULA and not has_unknown_calls(old)
+        new = cases.split(old) if is_split else old
+        if new is not old and new.size <= _LARGEST_FORMULA:
+            changes.append(Line(["by cases"], old, new))
+        return new
 
-def _of_output(formula: Formula, layout: Layout, output: Expr, label: str) -> Iterator[Section]:
-    """A section for each differentiation. The entries of a Hessian share their first ones."""
-    (by_cases,), preface = _split_into_cases(formula, layout, [output])
-    yield from preface
-    results: dict[Column, Expr] = {(): by_cases}
-    for column in _with_lower_orders(layout.columns):
-        source = results.get(column[:-1])
-        if source is None:  # its working was left out
-            continue
-        entry = Layout((label,), layout.wrt, len(column), (column,)).names[0]
-        section, derivatives = _section(formula, entry, [source], layout.wrt[column[-1]])
-        if derivatives:
-            results[column] = derivatives[0]
-        yield section
+    if formula.unknowns:
+        return [node("-", *map(split, each.args)) for each in formula.equations], changes
+    return [*map(split, formula.outputs)], changes
 
 
 def _with_lower_orders(columns: Sequence[Column]) -> list[Column]:
@@ -92,68 +135,11 @@ def _with_lower_orders(columns: Sequence[Column]) -> list[Column]:
     return list(dict.fromkeys(found))
 
 
-def _of_equations(formula: Formula, sides: list[Expr], name: str, order: int) -> Section:
-    section, derivatives = _section(formula, "both sides", sides, name)
-    pairs = zip(derivatives[::2], derivatives[1::2], strict=True)
-    rows = [("both sides", _math(formula, pair)) for pair in pairs]
-    primes = " and ".join(f"{unknown}'" for unknown in formula.unknowns)
-    note = f"Solve for {primes}."
-    if order > 1:
-        note += " Differentiate that again for a higher order."
-    return section._replace(rows=[*section.rows, *rows], notes=[*section.notes, note])
-
-
-def _section(
-    formula: Formula, what: str, roots: list[Expr], name: str
-) -> tuple[Section, list[Expr]]:
-    """With the derivative of each root, unless the working is left out."""
-    title = f"The rules for {what}, where ' is d/d{name}"
-    if max(root.size for root in roots) > _LARGEST_FORMULA:
-        return left_out(title, "the formula is too large"), []
-    sheet = Worksheet(roots, name, formula.unknowns, formula.definitions)
-    lines = list(islice(sheet.lines(), MOST_ROWS + 1))
-    if len(lines) > MOST_ROWS or max(line.result.size for line in lines) > _LARGEST_RESULT:
-        return left_out(title, "it is too long"), []
-    styles = style_of(formula), latex_of(formula)
-    rows = [
-        (line.rule, Math(*(_text(line, style, formula.definitions) for style in styles)))
-        for line in lines
-    ]
-    section = Section(title, ("rule", "working"), rows, is_prose=True)
-    return section, [sheet.results[root] for root in roots]
-
-
-def _math(formula: Formula, sides: Sequence[Expr]) -> Math:
-    def text(style: Style) -> str:
-        with_primes = _with_primes(style, formula.definitions)
-        return " = ".join(show(side, with_primes) for side in sides)
-
-    return Math(text(style_of(formula)), text(latex_of(formula)))
-
-
-def _text(line: WorkedLine, style: Style, named: Mapping[Expr, str]) -> str:
-    """(x*sin(x))' = x'*sin(x) + x*(sin(x))' = sin(x) + x*cos(x)."""
-    others = {expr: name for expr, name in named.items() if expr is not line.part}
-    with_primes = _with_primes(style, others)
-    sides = [show(expr, with_primes) for expr in (prime(line.part), line.right_side, line.result)]
-    if line.part in named:
-        sides.insert(0, f"{style.name(named[line.part])}'")
-    return " = ".join(dict.fromkeys(sides))
-
-
-def _with_primes(style: Style, named: Mapping[Expr, str]) -> Style:
-    """A style that writes primes, and the `named` parts by their names."""
-
-    def pieces(expr: Expr, names: frozenset[str]) -> list[Piece]:
-        if expr.op != PRIME:
-            return style.pieces(expr, names)
-        (part,) = expr.args
-        if part.name or part in named:
-            return [(part, ATOM), "'"]
-        opener, closer = style.brackets
-        return [opener, (part, SUM), f"{closer}'"]
-
-    def rewritten(expr: Expr) -> Expr:
-        return variable(named[expr]) if expr in named and expr.args else style.rewritten(expr)
-
-    return style._replace(pieces=pieces, rewritten=rewritten)
+def _section(what: str, entries: Entries, index: int, names: Names, showing: Showing) -> Section:
+    title = f"The rules for {what}, where ' is d/d{names[-1]}"
+    if max(source.size for source in entries.sources(index, names)) > _LARGEST_FORMULA:
+        return left_out(title, "the formula is too large")
+    lines = list(islice(entries.lines(index, names), MOST_ROWS + 1))
+    if len(lines) > MOST_ROWS or max(line.right.size for line in lines) > _LARGEST_LINE:
+        return left_out(title, "it is too long")
+    return Section(title, _HEADER, showing.rows(lines))

@@ -15,15 +15,25 @@ class Math(NamedTuple):
     latex: str
 
 
+class Equation(NamedTuple):
+    """One line of a chain. A page leaves out a left side that repeats the one above it."""
+
+    left: Math
+    right: Math
+    is_rounded: bool = False
+
+    @property
+    def text(self) -> str:
+        return f"{self.left.text} {'≈' if self.is_rounded else '='} {self.right.text}"
+
+
 class Section(NamedTuple):
     title: str
     header: Sequence[str] = ()
-    rows: Sequence[Sequence[str | Math]] = ()
+    rows: Sequence[Sequence[str | Math | Equation]] = ()
     notes: Sequence[str] = ()
     chosen: tuple[int, int] | None = None
     """The row and the column of a cell that is the answer."""
-    is_prose: bool = False
-    """Whether each row is a label and a formula that may need several lines."""
 
     @property
     def texts(self) -> list[list[str]]:
