@@ -11,9 +11,7 @@ from derivx.numeric.methods import EXACT, METHODS
 from derivx.problem.options import Options
 from derivx.study.answer import PointAnswer
 from derivx.study.record import Sweep
-from derivx.symbolic.working.section import Math, Section
 from derivx_cli.formats.shared import methods
-from derivx_cli.formats.shared.document import Cell, Fact, PageTable
 
 NAMED = {method.name: method for method in METHODS}
 PROVEN = PointAnswer(proven=[SimpleNamespace(short="27")])
@@ -180,18 +178,3 @@ def test_each_entry_is_listed_only_if_methods_are_asked_for(count, asked, is_sho
     assert bool(tables) == is_shown
     if is_shown:
         assert texts(tables)[:4] == ["Each entry", "entry, forward", "df/dx0, -0.5", "df/dx1, 0.5"]
-
-
-def test_working_is_a_table_or_else_prose():
-    formula = Math("a*b", "ab")
-    sections = [
-        Section("Table", ["h", "d"], [["3", formula], ["5", "7"]], ["One.", "Two."], (1, 0)),
-        Section("Rules", rows=[["product", formula]], notes=["So."], is_prose=True),
-        Section("Nothing", notes=["Left out."]),
-    ]
-    cells = [[Cell("3"), Cell("a*b", latex="ab")], [Cell("5", is_best=True), Cell("7")]]
-    assert [*methods.working(study(working=sections))] == [
-        PageTable("Table", ["h", "d"], cells, "One. Two."),
-        *("Rules", [Fact("product", "a*b", "ab"), Fact("", "So.")]),
-        *("Nothing", [Fact("", "Left out.")]),
-    ]

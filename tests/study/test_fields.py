@@ -159,7 +159,8 @@ SHOWN = {
     Mode.FLOATS: [
         ({}, set()),
         ({"at": 3}, {FIELDS, PAGE, CELLS}),
-        ({"at": 3, "explain": True}, {*Output}),
+        ({"at": 3, "explain": True}, {FIELDS}),
+        ({"at": 3, "explain": True, "step": 0.5}, {*Output}),
         ({"at": 3, "method": "exact"}, set()),
         ({"at": 3, "method": "dual", "taylor": 3}, {FIELDS}),
         ({"at": "3±0.5", "method": "dual"}, {FIELDS, PAGE}),

@@ -6,7 +6,16 @@ from collections.abc import Iterator, Sequence
 from derivx.notation.write.latex_names import latex_name
 from derivx.notation.write.spelling import latex_of
 from derivx.study.study import Study
-from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable, Part, column_groups
+from derivx_cli.formats.shared.document import (
+    Cell,
+    Document,
+    Fact,
+    PageTable,
+    Part,
+    Step,
+    Steps,
+    column_groups,
+)
 from derivx_cli.formats.shared.listing import listing
 from derivx_cli.formats.shared.matrices import with_matrices
 from derivx_cli.formats.shared.page import page
@@ -89,11 +98,20 @@ def _item(fact: Fact) -> str:
     return rf"\item[{{{label}}}] {text}"
 
 
+def _step(step: Step) -> str:
+    """A paragraph, so that TeX can break it. The rule goes to the right margin."""
+    formula = ("" if step.left else r"\hspace*{2em}") + rf"$\displaystyle {step.latex}$"
+    rule = rf"\hfill\penalty0\hspace*{{\fill}}\quad\mbox{{{_text(step.rule)}}}"
+    return rf"\noindent\hangindent=4em {formula}{rule}\par\smallskip"
+
+
 def _block(part: Part) -> str:
     if isinstance(part, str):
         return _heading(part)
     if isinstance(part, PageTable):
         return _table(part)
+    if isinstance(part, Steps):
+        return "\n".join(map(_step, part.steps))
     return "\n".join([r"\begin{description}\raggedright", *map(_item, part), r"\end{description}"])
 
 

@@ -42,6 +42,15 @@ def is_to_be_traced(problem: Problem) -> bool:
     return not (shows_one_number and any(map(options.is_given, ("step", "precision", "noise"))))
 
 
+def _is_explained_by_rules_alone(problem: Problem) -> bool:
+    """So it is at a point, if the function is one formula and nothing asks for floating point."""
+    options, formula = problem.options, problem.formula
+    if not (options.explain and problem.point and formula) or formula.conditions:
+        return False
+    of_floats = ("method", "stencil", "step", "step_ratio", "precision", "noise", "typical_x")
+    return not any(map(options.is_given, of_floats))
+
+
 class Plan:
     def __init__(self, problem: Problem) -> None:
         """Options that conflict are refused here, and so is what --strict does not allow."""
@@ -55,12 +64,18 @@ class Plan:
         self.asked = methods.asked(options, abilities)
         # A polynomial and a budget need only the exact method, unless a sweep is asked for.
         is_exact_enough = options.taylor is not None or (problem.uncertainties and not options.step)
+        self.is_by_rules_alone = _is_explained_by_rules_alone(problem)
+        # Programs and pictures get the usual methods beside the rules.
+        hides_methods = options.output is not Output.FIELDS and not options.has_pictures
         usual = (
             (EXACT,)
-            if is_exact_enough or not options.order
+            if is_exact_enough or not options.order or (self.is_by_rules_alone and hides_methods)
             else methods.defaults(abilities, source.is_code)
         )
         self.methods = self.asked or usual
+        is_exact = EXACT in self.asked or self.methods == (EXACT,)
+        self.is_by_rules = self.is_by_rules_alone or is_exact or not problem.point
+        """Whether --explain shows the rules of calculus."""
 
         self._known = modes_of(options, self._has_graph)
         if problem.uncertainties:

@@ -216,11 +216,15 @@ class Study:
         """What --explain shows."""
         if not self.options.explain:
             return []
-        from derivx.study.working import working
+        from derivx.study.working import by_the_methods, by_the_rules
 
-        if lines := self.shown_lines:
+        problem, sections = self.problem, []
+        if self.formula and self.plan.is_by_rules:
+            sections += by_the_rules(problem, self.layout, self.at_point)
+        if not self.plan.is_by_rules_alone and (lines := self.shown_lines):
             self.target.deadline = None  # the same work was done in time
-        return working(self.plan, self.layout, lines, lambda method: self._comparison.task(method))
+            sections += by_the_methods(problem, self.layout, lines, self._comparison.task)
+        return sections
 
     @property
     def shown_lines(self) -> Sequence[Line]:

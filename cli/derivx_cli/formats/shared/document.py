@@ -32,7 +32,22 @@ class PageTable(NamedTuple):
     """Whether its cells, after the first of each row, are the entries of the derivative."""
 
 
-Part = list[Fact] | PageTable | str
+class Step(NamedTuple):
+    """A line of the working."""
+
+    left: str
+    """Empty if it goes on from the line above."""
+    right: str
+    """From its sign on."""
+    latex: str
+    rule: str
+
+
+class Steps(NamedTuple):
+    steps: Sequence[Step]
+
+
+Part = list[Fact] | PageTable | Steps | str
 """Text alone is a heading for the facts that follow."""
 Document = Sequence[Part]
 

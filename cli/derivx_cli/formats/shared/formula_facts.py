@@ -1,10 +1,8 @@
 """Formulas on a page for people: in the user's own spelling, and in LaTeX."""
 
-from collections import Counter
-
 from derivx.graph.formula import Formula
 from derivx.graph.layout import Layout
-from derivx.notation.write.latex_names import latex_name
+from derivx.notation.write.latex_names import entry_label, latex_name
 from derivx.notation.write.printer import Style
 from derivx.notation.write.spelling import latex_of, style_of
 from derivx.study.study import Study
@@ -30,13 +28,4 @@ def latex_label(layout: Layout, label: str, formula: Formula | None = None) -> s
     """The LaTeX of a label that names an entry, such as df/dx."""
     if label not in layout.names or not layout.order:
         return ""
-    name = latex_of(formula).name if formula else latex_name
-    output, index = divmod(layout.names.index(label), len(layout.columns))
-    column, d = layout.columns[index], "d" if len(layout.wrt) == 1 else r"\partial "
-
-    def power(count: int) -> str:
-        return f"^{{{count}}}" if count > 1 else ""
-
-    below = (f"{d}{name(layout.wrt[i])}{power(n)}" for i, n in Counter(column).items())
-    above = f"{d}{power(len(column))}{name(layout.outputs[output])}"
-    return "\\frac{" + above + "}{" + r"\,".join(below) + "}"
+    return entry_label(layout, label, latex_of(formula).name if formula else latex_name)

@@ -1,4 +1,4 @@
-"""The floating-point methods on a page for people: the sweep, the table of methods, the working."""
+"""The floating-point methods on a page for people: the sweep and the table of methods."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,7 @@ from derivx.numeric.grids import exact_weights
 from derivx.numeric.lines import Line, Trend
 from derivx.numeric.methods import EXACT
 from derivx.study.study import Study
-from derivx.symbolic.working.section import Math, Section
-from derivx_cli.formats.shared.document import Cell, Fact, PageTable, Part
+from derivx_cli.formats.shared.document import Cell, Fact, PageTable
 
 MOST_ENTRIES = 40  # beyond this, a page would be buried. JSON and CSV hold everything.
 _MOST_FAILURES = 3  # that are named for one method
@@ -215,29 +214,3 @@ def each_entry(study: Study) -> Iterator[PageTable]:
             columns.append((line.method.name, [Cell(double(line.derivative[i])) for i in shown]))
         title = "Each entry" if len(shown) == len(layout.names) else "Entries that fail"
         yield _table(_titled(study, title), columns)
-
-
-def working(study: Study) -> Iterator[Part]:
-    for section in study.working:
-        if section.is_prose or not section.rows:
-            yield section.title
-            steps = [_step(str(rule), _cell(content)) for rule, content in section.rows]
-            yield [*steps, *(Fact("", note) for note in section.notes)]
-        else:
-            yield PageTable(section.title, section.header, _cells(section), " ".join(section.notes))
-
-
-def _step(rule: str, result: Cell) -> Fact:
-    return Fact(rule, result.text, result.latex)
-
-
-def _cell(content: str | Math) -> Cell:
-    return Cell(content) if isinstance(content, str) else Cell(content.text, latex=content.latex)
-
-
-def _cells(section: Section) -> list[list[Cell]]:
-    rows = [[*map(_cell, row)] for row in section.rows]
-    if section.chosen:
-        row, column = section.chosen
-        rows[row][column] = rows[row][column]._replace(is_best=True)
-    return rows
