@@ -7,7 +7,9 @@ from derivx.notation.write.printer import show_formula
 from derivx.notation.write.spelling import latex_of, style_of
 from derivx.study.study import Study
 from derivx_cli.formats.shared import methods
+from derivx_cli.formats.shared.closed_form import helps
 from derivx_cli.formats.shared.document import Fact, Part
+from derivx_cli.formats.shared.formula_facts import formula_fact
 from derivx_cli.formats.shared.methods import MOST_ENTRIES
 from derivx_cli.formats.shared.working import working
 
@@ -62,6 +64,12 @@ def _wants_a_sweep(study: Study) -> bool:
 
 def note_facts(notes: Sequence[str]) -> list[Fact]:
     return [Fact("note", note) for note in notes]
+
+
+def closed_form_facts(study: Study) -> Iterator[Fact]:
+    closed = study.symbolic.closed[0] if study.symbolic.closed and study.layout.is_scalar else None
+    if closed and helps(closed, (value.text for value in study.problem.point.values())):
+        yield formula_fact(study, "closed form", closed)
 
 
 def verdict_facts(study: Study) -> Iterator[Fact]:

@@ -7,10 +7,10 @@ from derivx.exact.derivatives import Finding
 from derivx.study.answer import PointAnswer
 from derivx.study.study import Study
 from derivx_cli.formats.shared import methods
-from derivx_cli.formats.shared.closed_form import helps
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
 from derivx_cli.formats.shared.facts import (
     LONGEST_FORMULA,
+    closed_form_facts,
     function_facts,
     method_parts,
     note_facts,
@@ -53,9 +53,7 @@ def _symbolic(study: Study) -> Iterator[Fact]:
         yield Fact("symbolic", "left out: too large or too slow")
     for name, entry in zip(layout.names, found.entries, strict=False):
         yield formula_fact(study, "symbolic" if layout.is_scalar else name, entry)
-    closed = found.closed[0] if found.closed and layout.is_scalar else None
-    if closed and helps(closed, (value.text for value in study.problem.point.values())):
-        yield formula_fact(study, "closed form", closed)
+    yield from closed_form_facts(study)
 
 
 def _scalar(study: Study, answer: PointAnswer) -> Fact:

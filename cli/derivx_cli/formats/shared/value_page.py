@@ -5,6 +5,7 @@ from derivx.study.study import Study
 from derivx_cli.formats.shared.document import Document, Fact
 from derivx_cli.formats.shared.facts import (
     LONGEST_FORMULA,
+    closed_form_facts,
     function_facts,
     point_facts,
     verdict_facts,
@@ -15,7 +16,7 @@ from derivx_cli.formats.shared.working import working
 
 def value_page(study: Study, answer: PointAnswer) -> Document:
     head = [*function_facts(study), *point_facts(study)]
-    ending = [*_worked_out(study), *verdict_facts(study)]
+    ending = [*_worked_out(study), *closed_form_facts(study), *verdict_facts(study)]
     for name, entry in zip(study.layout.names, answer.findings, strict=True):
         if entry.number:
             ending.append(Fact(name, f"{study.written(entry.number)}  (proven)", is_answer=True))
