@@ -16,6 +16,11 @@ EXERCISES = [
     ("z = x^2*y", "∂z/∂y = x^2", "∂z/∂y = 2*x*y"),
     (CIRCLE, "dy/dx = -x/y", "dy/dx = -x/sqrt(25 - x^2)"),
     (CIRCLE, "y'' = -25/y^3", "y'' = -24/y^3"),  # right only on the curve
+    ("x^2 + (y - 3)^2 = 4", "y' = x/(3 - y)", "y' = x/sqrt(4 - x^2)"),  # the lower half
+    ("(x - 20)^2 + (y - 30)^2 = 1", "y' = (20 - x)/(y - 30)", "y' = (20 - x)/|y - 30|"),
+    ("f(x) = x^3", "f'(2) = 12", "f'(2) = 11"),
+    ("f(x, y) = x^2*y", "f_y = x^2; f_x = 2*x*y", "f_y = 2*x*y; f_x = x^2"),
+    ("x = t^2; y = t^3", "dy/dt = 3*t^2", "dy/dt = 2*t"),
     (CIRCLE, "dx/dy = -y/x", "dx/dy = -x/y"),
     ("u*v + sin(v) = 1", "dv/du = -v/(u + cos v)", "dv/du = v/(u + cos v)"),
     ("x = t^2; y = t^3", "d²y/dx² = 3/(4*t)", "d²y/dx² = 3/2"),
@@ -55,7 +60,9 @@ def test_the_command_to_reproduce_does(cli, words):
         ("x*y", "f'(x) = y", {"wrt": "y"}, "does not agree"),
         ("x^2", "f'(t) = 2*x", {}, "t is not a variable"),
         ("x*y", "∂²f/∂x∂y = 1", {}, "mixed partial"),
-        ("x^2", "f'(3) = 6", {}, "--radius 0"),
+        ("x^2", "f'(3) = 6", {"at": 1}, "its own point"),
+        ("x^2", "f'(x) = x + x = 2*x", {}, "one formula"),
+        ("diff(x^3, x)", "f'(x) = 6*x", {}, "so does the claim"),
         ("x^2", "d/dx(x^2) = 2*x", {}, "sign for a derivative"),
         ("f(x)^2", "2*x", {}, "unknown function f"),
         (CIRCLE, "x + y = 0", {}, "the claim is an equation"),

@@ -138,6 +138,9 @@ def test_the_operators_agree_with_sympys():
         ("u = exp(-t)*sin(x); diff(u, t) - diff(u, x, 2)", {}, "0"),
         ("curl([-y, x, 0])", {}, ["0", "0", "2"]),
         ("y = x^3; x*y'/y", {}, "3"),
+        ("f(x) = x^2; g(x) = x^3; f'g + fg'", {}, "5*x**4"),
+        ("f(x) = x^2; g(x) = x^3; x*(f*g)'(2)", {}, "80*x"),
+        ("y = x^3; t*dy/dx(2)", {}, "12*t"),
         ("f(x)*g(x)", {}, "f'(x)*g(x) + f(x)*g'(x)"),
         ("f(x)/g(x)", {}, "(f'(x)*g(x) - f(x)*g'(x))/g(x)**2"),
         ("f(x^2)", {}, "2*x*f'(x**2)"),
@@ -179,6 +182,8 @@ def test_sympys_derivative_is_differentiated_further_and_says_so():
         ("r(t)*r'(t)", "r=2,r'=3", {}, 6),
         ("x(t)^2 + y(t)^2 = 100", "x=6,y=8,x'=2", {"of": "y"}, -1.5),
         ("x^2 + y^2 = 100", "x=6,y=8,x'=2,x''=0", {"order": 2}, -(4 + 2.25) / 8),
+        ("x^2 + y^2 = 100", "x=6,y=8,y'=-3", {"of": "x"}, 4),
+        ("V = 4/3*pi*r^3", "r=5,V'=100", {"of": "r"}, 1 / math.pi),
         ("abs(r(t))", "r=0,r'=1", {}, None),
     ],
 )
@@ -191,6 +196,17 @@ def test_rates_give_the_derivative(text, at, options, expected):
 def test_rates_may_be_columns(cli):
     ran = cli("r(t)^2", "--points", "-", "-q", stdin="r,r'\n1,2\n3,4\n")
     assert ran.out.split() == ["4.0", "24.0"]
+    ran = cli("t*r(t)", "--points", "-", stdin="t,r,r'\n2,3,5\n7,1,2\n")
+    assert ran.out.split() == ["t,r,r',df_dt,status", "2,3,5,13.0,ok", "7,1,2,15.0,ok"]
+
+
+def test_a_column_with_a_prime_is_no_rate_of_a_plain_variable(cli):
+    assert cli("x^2", "--points", "-", "-q", stdin="x,x',y'\n2,5,7\n").out == "4.0\n"
+
+
+def test_sympy_gets_unknown_functions_of_its_own():
+    x, f = sp.Symbol("x"), sp.Function("f")
+    assert differentiate("f(x^2)").sympy.replace(f, sp.sin).doit() == sp.sin(x**2).diff(x)
 
 
 @pytest.mark.parametrize(
@@ -203,6 +219,9 @@ def test_rates_may_be_columns(cli):
         ("diff(besselj(n, x), n)", {}, "must be constant"),
         ("dy/dx = x*y", {}, "differential equation"),
         ("x = a*b; y = a + b", {"wrt": "x"}, "name its parameter"),
+        ("x = s + t; y = s - t; z = x*y", {"wrt": "x"}, "partial, or along"),
+        ("s^2 = x^2 + y^2", {"at": "x=3,y=4,s=5,x'=1,y'=2"}, "--of s"),
+        ("r(t)", {"at": "r=1,dr/dt=2"}, "by its letter"),
         ("x = t^2", {"wrt": "x"}, "nothing else"),
         ("x = t^2; y = t^3", {"wrt": "x,t"}, "alone"),
     ],
@@ -244,3 +263,14 @@ def test_a_cycloid_has_the_derivatives_of_its_graph(order):
 def test_where_a_curve_stands_still_it_gets_a_verdict(text, expected):
     found = differentiate(text, at=0, wrt="x")
     assert (found.derivative if found.status == "ok" else found.status) == expected
+
+
+def test_the_working_of_a_curve_divides_the_rates_at_each_order():
+    sections = differentiate("x = t^2; y = t^3", wrt="x", order=2, explain=True).explain
+    lines = [row[1] for section in sections for row in section.rows]
+    assert "dy/dx = 3*t^2/(2*t)" in lines and lines[-1] == "d2y/dx2 = 3/(4*t)"
+
+
+def test_a_constant_needs_no_point(cli):
+    ran = cli("sqrt(2)", "-n", "0", "-d", "25", "--strict", "-q")
+    assert (ran.out, ran.err) == ("1.414213562373095048801689\n", "")

@@ -34,6 +34,8 @@ class NoSlope(Undefined):
         super().__init__(below)
         self.status = status
         reasons = _REASONS | _OF_A_CURVE if asked.is_along_a_curve else _REASONS
+        if asked.order > 1 and status == "vertical":
+            reasons = _REASONS
         self.reason = reasons[status].format(body=brief(below))
 
 

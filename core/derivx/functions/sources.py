@@ -60,7 +60,7 @@ class FormulaText(Source):
             declared, notation, of, wrt, timeout = context
             beside = other.typed if other else ""
             formula = parse(self.text, declared, notation, beside, of, timeout, wrt)
-            self._readings[context] = FormulaSource(with_unknowns(formula, of))
+            self._readings[context] = FormulaSource(with_unknowns(formula, of, declared))
         return self._readings[context]
 
 

@@ -14,6 +14,8 @@ class Label(NamedTuple):
     order: int
     variables: tuple[str, ...] = ()
     """One for each differentiation, or none if it does not say."""
+    at: str = ""
+    """The 2 of f'(2)."""
 
 
 class Formula(NamedTuple):
@@ -65,9 +67,10 @@ class Formula(NamedTuple):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """A name for each output: its title, or else f, or f1, f2 and so on."""
+        """A name for each output: its title, or else f, or f1, f2 and so on. f'(2) is a value."""
         if len(self.titles) == 1:
-            return (self.titles[0] or "f",)
+            is_taken = self.has_derivatives and "f" in (*self.intermediates, *self.functions)
+            return (self.titles[0] or ("value" if is_taken else "f"),)
         plain = [f"f{number}" for number in range(1, len(self.titles) + 1)]
         spare = (f"{name}_" if name in self.titles else name for name in plain)
         return tuple(title or name for title, name in zip(self.titles, spare, strict=True))

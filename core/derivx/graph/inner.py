@@ -16,6 +16,7 @@ from derivx.graph.borders import Kind, borders, own_border
 from derivx.graph.expr import (
     COMPARISONS,
     ONE,
+    UNKNOWN,
     ZERO,
     Differentiation,
     Expr,
@@ -23,6 +24,7 @@ from derivx.graph.expr import (
     choose,
     differentiation,
     in_order,
+    is_unknown_call,
     node,
     simplified,
     substitute,
@@ -100,6 +102,12 @@ def worked_out(expr: Expr) -> Expr:
         return args[2] if asked_in(part) else part
 
     return substitute(expr, {}, built)
+
+
+def with_names_of_rates(expr: Expr) -> Expr:
+    """r' for r'(t), as a point has it."""
+    calls = filter(is_unknown_call, in_order([expr]))
+    return substitute(expr, {call: variable(call.op.removeprefix(UNKNOWN)) for call in calls})
 
 
 # Conditions. Each is a formula that is 1 or 0.

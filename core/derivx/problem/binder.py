@@ -89,8 +89,12 @@ class Problem(NamedTuple):
         return time_limit_for(self.source, self.options)
 
     def layout(self, outputs: int = 1) -> Layout:
-        chosen = tuple(tuple(map(self.wrt.index, names)) for names in self.options.partial)
-        return Layout(self.source.labels(outputs), self.wrt, self.options.order, chosen)
+        return _layout(self.source.labels(outputs), self.wrt, self.options)
+
+
+def _layout(outputs: tuple[str, ...], wrt: tuple[str, ...], options: Options) -> Layout:
+    chosen = tuple(tuple(map(wrt.index, names)) for names in options.partial)
+    return Layout(outputs, wrt, options.order, chosen)
 
 
 @contextmanager
@@ -243,11 +247,7 @@ class Binder:
         uncertain = uncertainties.names if uncertainties else ()
         wrt = chosen_variables(options, formula, names, point, uncertain, self._rates)
         if formula and self._rates:
-            from derivx.problem.rates import with_polynomials
-
-            values = {name: given.value for name, given in point.items()}
-            degree = max(options.order, options.taylor or 0)
-            formula = with_polynomials(formula, degree, wrt, values)
+            options, formula = self._in_its_rates(options, formula, wrt, point)
         if formula is not source.formula and formula:
             source = FormulaSource(formula)
         if self.at.bare or not free:
@@ -267,6 +267,20 @@ class Binder:
         curve = curve_in(formula, self.options, *coordinate)
         slopes = with_slopes_as_outputs(formula, curve, self.options.timeout)
         return replace(self.options, wrt=(), order=0), slopes, curve
+
+    def _in_its_rates(
+        self, options: Options, formula: Formula, wrt: tuple[str, ...], point: dict[str, Coordinate]
+    ) -> tuple[Options, Formula]:
+        from derivx.problem import rates
+
+        are_columns = options.points is not None and point.keys().isdisjoint(self._rates)
+        if are_columns and not formula.unknowns and rates.varies_an_argument(formula, wrt, point):
+            layout = _layout(formula.labels, wrt, options)
+            formula = rates.with_derivatives_as_outputs(formula, layout)
+            return replace(options, wrt=(), order=0, partial=()), formula
+        values = {name: given.value for name, given in point.items()}
+        degree = max(options.order, options.taylor or 0)
+        return options, rates.with_polynomials(formula, degree, wrt, values)
 
     def _uncertainties(
         self,

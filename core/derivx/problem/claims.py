@@ -1,5 +1,6 @@
 """A claim as homework has it: f'(x) = ..., or dy/dx = ... with y on its right side."""
 
+import re
 from dataclasses import replace
 
 from derivx.errors import InputError, listed
@@ -10,6 +11,7 @@ from derivx.graph.formula import Formula, Label
 from derivx.notation.read.reading import parse
 from derivx.notation.read.signs import signs_in
 from derivx.problem.options import Options
+from derivx.problem.values import read_value
 
 _USUAL_TITLES = frozenset("fy")
 
@@ -29,12 +31,50 @@ def read_both(
     if not (formula := claim.formula):
         return read, claim, options
     if formula.unknowns:
-        raise InputError("the claim is an equation", "Give the derivative, as in dy/dx = ...")
+        raise _an_equation()
     if formula.label:
         options = _as_the_label_says(options, formula.label, read.formula)
+    if formula.label and read.formula:
+        read = FormulaSource(_only_what_is_claimed(read.formula, formula.label.of, options.wrt))
+    elif read.formula:
+        options = _as_the_subscripts_say(options, formula, read.formula)
     if read.formula:
         claim = FormulaSource(_in_the_same_names(formula, read.formula))
     return read, claim, options
+
+
+def _an_equation() -> InputError:
+    mend = "Give the derivative as one formula, alone or after dy/dx =."
+    return InputError("the claim is an equation", mend)
+
+
+def at_the_claims_point(options: Options, claim: Source) -> Options:
+    """f'(2) = 12 speaks of one point."""
+    label = signs_in(claim.typed, options.at.named).label
+    if not (label and label.at):
+        return options
+    if options.at.bare or options.range is not None or options.points is not None:
+        raise InputError("the claim names its own point", "Leave out the other points.")
+    return replace(options, at=options.at._replace(bare=[read_value(label.at)]), radius=0.0)
+
+
+def _only_what_is_claimed(function: Formula, of: str, wrt: tuple[str, ...]) -> Formula:
+    """Of x = t^2; y = t^3, dy/dt speaks of y alone."""
+    if of not in function.titles or function.unknowns or function.coordinate_among(wrt):
+        return function
+    output = function.outputs[function.titles.index(of)]
+    return function._replace(outputs=(output,), titles=(of,))
+
+
+def _as_the_subscripts_say(options: Options, claim: Formula, function: Formula) -> Options:
+    """f_y = ...; f_x = ... names its variables, and their order."""
+    stems, _, names = zip(*(title.partition("_") for title in claim.titles), strict=True)
+    are_partials = set(stems) == {function.labels[0]} and set(names) <= set(function.names)
+    if not are_partials or len(function.outputs) > 1 or options.order != 1:
+        return options
+    if options.wrt not in ((), names):
+        raise InputError("the claim's subscripts do not agree with --wrt", "Keep one of them.")
+    return replace(options, wrt=names)
 
 
 def _with_the_unknown_of_the_claim(context: Context, function: str, claim: str) -> Context:
@@ -43,6 +83,8 @@ def _with_the_unknown_of_the_claim(context: Context, function: str, claim: str) 
     if signs.leading:
         mend = "Give the derivative itself, alone or after f'(x) =."
         raise InputError("the claim has a sign for a derivative", mend)
+    if signs.label and re.search("(?<![<>=!])=(?!=)", signs.rest):
+        raise _an_equation()
     if context.of or "=" not in function or not (label := signs.label):
         return context
     declared = context.declared | {label.of, *label.variables}
@@ -59,6 +101,9 @@ def _as_the_label_says(options: Options, label: Label, function: Formula | None)
     if titles and label.of not in titles and not {label.of, *titles} <= _USUAL_TITLES:
         cause = f"the claim is about {label.of}, and the formula gives {listed(sorted(titles))}"
         raise InputError(cause, "Use the same name in both.")
+    if function and function.has_derivatives and not (function.unknowns or options.has_order):
+        cause = "the formula says what to differentiate, and so does the claim"
+        raise InputError(cause, "Give the function itself, or the claim without its name.")
     if len(set(label.variables)) > 1:
         mend = "Give the whole Hessian as a list, with --order 2."
         raise InputError("a mixed partial derivative cannot be checked alone", mend)

@@ -10,7 +10,7 @@ from derivx.graph.inner import derivative
 from derivx.graph.layout import Layout
 from derivx.graph.partials import NodeLimit
 from derivx.isolation.deadline import OutOfTime
-from derivx.notation.read.curves import parameter_of
+from derivx.notation.read.curves import parameter_of, require_one_meaning
 from derivx.problem.options import Options
 
 
@@ -22,6 +22,10 @@ class Curve(NamedTuple):
     outputs: Mapping[str, Expr]
     """The other coordinates, by their labels."""
     order: int
+
+    def layout(self, order: int = 0) -> Layout:
+        """As it was asked for; or of a lower order."""
+        return Layout(tuple(self.outputs), (self.name,), order or self.order)
 
 
 def curve_in(formula: Formula, options: Options, name: str, along: Expr) -> Curve:
@@ -36,6 +40,8 @@ def curve_in(formula: Formula, options: Options, name: str, along: Expr) -> Curv
     if not (outputs := {label: output for label, output in pairs if label != name}):
         cause = f"{name} is defined in the formula, and nothing else is there to differentiate"
         raise InputError(cause, f"Give --wrt {parameter}, or add another coordinate.")
+    for output in outputs.values() if name in formula.intermediates else ():
+        require_one_meaning(name, along, output)
     return Curve(name, along, parameter, outputs, options.order)
 
 
@@ -50,7 +56,7 @@ def with_slopes_as_outputs(formula: Formula, curve: Curve, timeout: float) -> Fo
     except OutOfTime:
         cause = f"order {curve.order} along this curve is past the limit of size or time"
         raise InputError(cause, "Give a lower order.") from None
-    titles = Layout(tuple(curve.outputs), (curve.name,), curve.order).names
+    titles = curve.layout().names
     return formula._replace(
         outputs=slopes,
         titles=tuple(titles),

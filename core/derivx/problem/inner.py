@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
-from derivx.errors import InputError
+from derivx.errors import InputError, listed
 from derivx.exact.values import exact_value
 from derivx.graph.expr import UNDEFINED, Expr, asked_in, in_order, is_unknown_call, node, substitute
 from derivx.graph.formula import Formula
 from derivx.graph.inner import inner_derivatives
 from derivx.graph.walk import Failure
 from derivx.isolation.deadline import Deadline, OutOfTime
+from derivx.notation.write.printer import brief
 from derivx.numbers.constants import Constants
 from derivx.problem.variables import require_variables
 
@@ -37,7 +38,13 @@ def with_constants_settled(formula: Formula, timeout: float) -> Formula:
 
     if not settled:
         return formula
-    return formula._replace(outputs=rebuilt(formula.outputs), equations=rebuilt(formula.equations))
+    missing = [brief(part) for part, new in settled.items() if new.args[2] is UNDEFINED]
+    warnings = [f"no value is found for {listed(missing)}."] if missing and formula.names else []
+    return formula._replace(
+        outputs=rebuilt(formula.outputs),
+        equations=rebuilt(formula.equations),
+        warnings=(*formula.warnings, *warnings),
+    )
 
 
 def _is_on_a_break(part: Expr, constants: Constants) -> bool:

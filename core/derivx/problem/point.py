@@ -156,6 +156,9 @@ def _from_parts(text: str) -> Point:
     for index, part in enumerate(split_commas(text)):
         left, equals, right = part.partition("=")
         name = normal_name(left)
+        if equals and re.fullmatch(r"d\w+/d\w+|\w+'+\(.*\)", name):
+            mend = "Give a function's value and its rate by its letter alone, as in r=2,r'=0.5."
+            raise InputError(f"{clipped(name)} is no name", mend)
         if not (equals and _NAME.fullmatch(name)):
             if point.bare or (index and part.isdigit()):
                 mend = "Name each, as in x=1,y=2; write decimals with a point, as in 1.5; for"

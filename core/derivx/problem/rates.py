@@ -6,6 +6,7 @@ verdict applies to it as to any formula.
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby, product
 from math import factorial
 
 from derivx.errors import InputError, listed
@@ -21,9 +22,11 @@ from derivx.graph.expr import (
 )
 from derivx.graph.formula import Formula
 from derivx.graph.implicit import roots_in_doubles
-from derivx.graph.inner import worked_out
+from derivx.graph.inner import derivative, with_names_of_rates, worked_out
+from derivx.graph.layout import Layout
 from derivx.notation.read.tokens import PRIME
-from derivx.notation.write.printer import brief
+from derivx.notation.write.printer import brief, show
+from derivx.problem.values import Coordinate
 
 
 def _calls(formula: Formula) -> list[Expr]:
@@ -55,14 +58,45 @@ def only_arguments(formula: Formula) -> set[str]:
     return {call.args[0].name for call in plain}.difference(*elsewhere)
 
 
+def implied_values(
+    formula: Formula, given: Mapping[str, Coordinate], with_values: Collection[str]
+) -> dict[str, Coordinate]:
+    """In V = pi*r^2 with the rate of V, the value of V follows from that of r."""
+    values = {name: each.value for name, each in given.items()}
+    found = {}
+    for left, right in (equation.args for equation in formula.equations if formula.unknowns):
+        letter, value = (
+            left.op.removeprefix(UNKNOWN),
+            substitute(with_names_of_rates(right), values),
+        )
+        if is_unknown_call(left) and letter not in with_values and not value.names:
+            found[letter] = Coordinate(show(value), value)
+    return found
+
+
+def varies_an_argument(formula: Formula, wrt: Collection[str], fixed: Collection[str]) -> str:
+    """A variable in an argument that has no one value, or ""."""
+    in_arguments = frozenset[str]().union(*(call.names for call in _calls(formula)))
+    return min(in_arguments.intersection(wrt).difference(fixed), default="")
+
+
+def with_derivatives_as_outputs(formula: Formula, layout: Layout) -> Formula:
+    """For a table, in which each row has its own t. They are formulas in the rates."""
+    entries = []
+    for entry, column in product(formula.outputs, layout.columns):
+        for name, run in groupby(layout.variables(column)):
+            entry = derivative(entry, name, len(list(run)))
+        entries.append(with_names_of_rates(entry))
+    return formula._replace(outputs=tuple(entries), titles=tuple(layout.names), as_typed=formula)
+
+
 def with_polynomials(
     formula: Formula, degree: int, wrt: Collection[str], point: Mapping[str, Expr]
 ) -> Formula:
-    in_arguments = frozenset[str]().union(*(call.names for call in _calls(formula)))
-    if varying := sorted(in_arguments.intersection(wrt).difference(point)):
-        cause = f"the values of {listed(formula.functions)} hold at one {varying[0]}, which varies"
-        raise InputError(cause, f"Give {varying[0]} a value with --at, or define the functions.")
-    centre = {name: point[name] for name in in_arguments.intersection(wrt)}
+    if varying := varies_an_argument(formula, wrt, point):
+        cause = f"the values of {listed(formula.functions)} hold at one {varying}, which varies"
+        raise InputError(cause, f"Give {varying} a value with --at, or define the functions.")
+    centre = {name: point[name] for name in wrt if name in point}
 
     def built(op: str, *args: Expr) -> Expr:
         part = node(op, *args)

@@ -1,6 +1,8 @@
 """The function and any claim, read in the light of the options, and what they say of those."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from derivx.functions.source import Context, Source
@@ -30,6 +32,7 @@ class Sides(NamedTuple):
 def read_sides(
     source: Source, claim: Source | None, options: Options, columns: Iterable[str]
 ) -> Sides:
+    columns = [name for name in columns if _may_be_declared(name, source.typed)]
     with_values = {*options.at.named, *columns, *dict(options.uncertainty)} - {""}
     declared = frozenset({*with_values, *options.wrt, *options.of})
     context = Context(declared, options.notation, options.of, options.wrt, options.timeout)
@@ -41,6 +44,12 @@ def read_sides(
         source = source.read(context, None)
     sides = Sides(source, claim, options, options.at)
     return _of_a_formula(sides, source.formula, with_values) if source.formula else sides
+
+
+def _may_be_declared(column: str, text: str) -> bool:
+    """A column r' is a rate only if the text has r as a function: as r(t), or with a prime."""
+    letter = column.rstrip("'")
+    return letter == column or bool(re.search(rf"(?<![^\W\d]){re.escape(letter)}[('′]", text))
 
 
 def _of_a_formula(sides: Sides, formula: Formula, with_values: Collection[str]) -> Sides:
@@ -57,7 +66,8 @@ def _of_a_formula(sides: Sides, formula: Formula, with_values: Collection[str]) 
     has_rows = options.points is not None or options.range is not None
     is_numeric = has_rows or not sides.at.is_empty
     if not (is_numeric or formula.names or formula.functions or _order(formula, options)):
-        return sides._replace(at=Point({"x": ANYWHERE}, []))  # f'(2) needs no point
+        at = Point({"x": ANYWHERE}, [])  # f'(2) needs no point
+        return sides._replace(at=at, options=replace(options, at=at))
     if options.taylor is not None and not formula.unknowns:  # f(a) may be a coefficient
         is_numeric = any(name in with_values for name in formula.functions)
     return _with_rates(sides, formula, with_values) if formula.functions and is_numeric else sides
@@ -70,12 +80,13 @@ def _order(formula: Formula, options: Options) -> int:
 
 def _with_rates(sides: Sides, formula: Formula, with_values: Collection[str]) -> Sides:
     """The unknown functions' values and rates become names of the formula."""
-    from derivx.problem.rates import names_of_rates, only_arguments
+    from derivx.problem.rates import implied_values, names_of_rates, only_arguments
 
     at = sides.at
     needed = names_of_rates(formula, _order(formula, sides.options))
     spare = [name for name in at.named if name.rstrip("'") in formula.functions]
     rates = list(dict.fromkeys([*needed, *spare]))
+    at = at._replace(named=at.named | implied_values(formula, at.named, with_values))
     if not at.bare:
         free = sorted(only_arguments(formula).difference(with_values))
         at = at._replace(named=dict.fromkeys(free, ANYWHERE) | at.named)

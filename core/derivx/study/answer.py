@@ -74,7 +74,7 @@ def sentence(name: str, entry: Finding, layout: Layout) -> str:
         is_whole = layout.is_scalar or entry.is_joint
         return f"{'Undecided' if is_whole else f'{name} is undecided'}: {entry.reason}."
     if not layout.order:
-        subject = "value" if name == "f" else f"value of {name}"
+        subject = "value" if name in ("f", "value") else f"value of {name}"
     elif layout.order == entry.order == 1:
         subject = "derivative" if layout.is_scalar else name
     else:

@@ -26,7 +26,7 @@ def _shaped(study: Study, flat: Sequence[float]) -> Any:
 def _as_asked(study: Study) -> Layout:
     """Along a curve, the layout that is computed has the slopes for its outputs."""
     curve = study.problem.curve
-    return Layout(tuple(curve.outputs), (curve.name,), curve.order) if curve else study.layout
+    return curve.layout() if curve else study.layout
 
 
 def _value(study: Study) -> Any:

@@ -23,7 +23,7 @@ def by_the_rules(problem: Problem, layout: Layout, answer: PointAnswer) -> list[
         digits = [each.decimal if problem.options.digits else each.short for each in proven]
         in_decimals = any("." in given.text for given in problem.point.values())
         point = Point(problem.constants, in_decimals, digits)
-    return list(by_rules(problem.formula, layout, problem.options.timeout, point))
+    return list(by_rules(problem.formula, layout, problem.options.timeout, point, problem.curve))
 
 
 def by_the_methods(

@@ -10,6 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from derivx.graph.expr import Expr, Packed, in_order, packed, unpacked
+from derivx.graph.inner import with_names_of_rates
 from derivx.graph.layout import Column
 from derivx.isolation.deadline import Deadline
 from derivx.notation.write.printer import with_calls
@@ -21,7 +22,7 @@ from derivx.symbolic.inner_forms import InnerForms
 from derivx.symbolic.notes import hole_note, notes
 from derivx.symbolic.textbook import decimals_in
 from derivx.symbolic.tidying import Tidied, Tidier
-from derivx.symbolic.unknown_calls import has_unknown_calls, with_names_of_rates
+from derivx.symbolic.unknown_calls import has_unknown_calls
 
 _MOST_NODES = 40_000  # the text of more would pass the limit on a formula's characters
 _LARGEST_EVALUATED = 2000  # operations, in a form that gets a closed form and notes

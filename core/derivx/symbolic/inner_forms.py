@@ -28,15 +28,15 @@ class InnerForms:
         if asked not in self._known:
             body, name = self.within(asked.body), asked.variable
             if asked.is_along_a_curve:
-                speed = self._slope(self.within(asked.by), name, 1)
+                speed = self.slope(self.within(asked.by), name, 1)
                 for _ in range(asked.order):
-                    body = self._tidier.as_it_stands(node("/", self._slope(body, name, 1), speed))
+                    body = self._tidier.as_it_stands(node("/", self.slope(body, name, 1), speed))
                 self._known[asked] = body
             else:
-                self._known[asked] = self._slope(body, name, asked.order)
+                self._known[asked] = self.slope(body, name, asked.order)
         return self._known[asked]
 
-    def _slope(self, body: Expr, name: str, order: int) -> Expr:
+    def slope(self, body: Expr, name: str, order: int) -> Expr:
         untidied = partial(body, name, order)
         form, holes = self._tidier.derivative(untidied, body, [name] * order)
         return untidied if holes else form

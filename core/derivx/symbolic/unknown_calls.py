@@ -11,7 +11,6 @@ from derivx.graph.expr import (
     node,
     number,
     substitute,
-    variable,
 )
 
 
@@ -29,9 +28,3 @@ def with_samples(expr: Expr) -> Expr:
         return node("+", node("sin", node("+", args[0], shift)), shift / 10)
 
     return substitute(expr, {}, built) if has_unknown_calls(expr) else expr
-
-
-def with_names_of_rates(expr: Expr) -> Expr:
-    """r' for r'(t), as a point has it."""
-    calls = filter(is_unknown_call, in_order([expr]))
-    return substitute(expr, {call: variable(call.op.removeprefix(UNKNOWN)) for call in calls})

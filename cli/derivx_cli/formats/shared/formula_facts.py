@@ -14,7 +14,12 @@ def formula_fact(study: Study, label: str, written: Written, is_answer: bool = F
     assert study.formula
     styles = style_of(study.formula), latex_of(study.formula)
     texts = _last_first(written, styles[0]), _last_first(written, styles[1])
-    return Fact(label, *texts, is_answer, latex_label(study.layout, label, study.formula))
+    return Fact(label, *texts, is_answer, label_in_latex(study, label))
+
+
+def label_in_latex(study: Study, label: str) -> str:
+    curve = study.problem.curve
+    return latex_label(curve.layout() if curve else study.layout, label, study.formula)
 
 
 def _last_first(written: Written, style: Style) -> str:

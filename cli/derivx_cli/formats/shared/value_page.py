@@ -10,7 +10,7 @@ from derivx_cli.formats.shared.facts import (
     point_facts,
     verdict_facts,
 )
-from derivx_cli.formats.shared.formula_facts import formula_fact
+from derivx_cli.formats.shared.formula_facts import formula_fact, label_in_latex
 from derivx_cli.formats.shared.working import working
 
 
@@ -19,7 +19,8 @@ def value_page(study: Study, answer: PointAnswer) -> Document:
     ending = [*_worked_out(study), *closed_form_facts(study), *verdict_facts(study)]
     for name, entry in zip(study.layout.names, answer.findings, strict=True):
         if entry.number:
-            ending.append(Fact(name, f"{study.written(entry.number)}  (proven)", is_answer=True))
+            text, label = f"{study.written(entry.number)}  (proven)", label_in_latex(study, name)
+            ending.append(Fact(name, text, is_answer=True, latex_label=label))
     return [head, *working(study), ending] if study.working else [head + ending]
 
 

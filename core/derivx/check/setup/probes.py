@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from derivx.check.setup.breaks import BreakSearch
+from derivx.check.setup.curve_points import points_on
 from derivx.check.setup.digits import shortened
 from derivx.check.setup.draws import random_signs, random_weights
 from derivx.check.setup.function import CheckedFunction
@@ -15,6 +16,7 @@ from derivx.check.setup.signs import BorderSigns
 from derivx.check.setup.typed import TypedSetting
 from derivx.check.thresholds import THRESHOLDS
 from derivx.errors import InputError
+from derivx.functions.formula import FormulaTarget
 from derivx.functions.packing import from_names
 from derivx.functions.sources import Python
 from derivx.functions.target import Array
@@ -116,6 +118,11 @@ class Probes:
 
     def _anywhere(self, setting: TypedSetting) -> list[ProbePoint]:
         """No name has a value, and nothing confines the check."""
+        formula = setting.function.formula
+        if formula and formula.unknowns:
+            equations = FormulaTarget(formula.equations, setting.names, {})
+            with setting.clock.running() as equations.deadline:
+                return [*map(ProbePoint, points_on(equations, self._random_arrays))]
         probes = list(islice(self._guesses(), THRESHOLDS.random_probes))
         probes += self._where_defined(self._beside_breaks(setting, probes))
         _refuse_a_function_of_a_vector(setting, self.function)
@@ -151,7 +158,7 @@ class Probes:
     ) -> list[ProbePoint]:
         """Probes in the regions of both formulas that `probed` has not reached."""
         formulas = [side.formula for side in (setting.function, setting.claim) if side]
-        outputs = [root for f in formulas if f for root in f.equations or f.outputs]
+        outputs = [output for formula in formulas if formula for output in formula.outputs]
         bounds = self.function.bounds
         # Unequal, so that x - y is not 0, and positive, as most domains ask.
         shares = abs(random_weights(self._random_arrays, setting.size))

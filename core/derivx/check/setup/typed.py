@@ -20,6 +20,7 @@ from derivx.graph.expr import Expr, number
 from derivx.graph.formula import Formula
 from derivx.graph.layout import Layout
 from derivx.problem.binder import Binder
+from derivx.problem.claims import at_the_claims_point
 from derivx.problem.options import Options
 from derivx.problem.values import Coordinate, constant
 from derivx.tables.points import unconverted_units
@@ -30,6 +31,7 @@ class TypedSetting(Setting):
     """The point goes through the binder, as for any other job."""
 
     def __init__(self, function: Source, claim: Source, options: Options) -> None:
+        options = at_the_claims_point(options, claim)
         has_rows = options.points is not None or options.range is not None
         self.clock = FormulaClock(options.timeout, starts_anew=has_rows)
         binder = Binder(function, options, claim)

@@ -24,6 +24,8 @@ class Atoms:
         self.tokens = scope.tokens
         self.notation = scope.notation
         self.open_calls = 0
+        self.open_operators = 0
+        """Those such as div, in whose argument a list is a vector."""
         self.open_bars = 0
         self._depth = 0
 
@@ -47,6 +49,9 @@ class Atoms:
     def after_sign(self, sign: Token) -> Rule[Expr]:
         raise NotImplementedError
 
+    def vector(self) -> Rule[Expr]:
+        raise NotImplementedError
+
     # Atoms.
 
     def atom(self) -> Rule[Expr]:
@@ -59,6 +64,8 @@ class Atoms:
             return (yield from self.named(tokens.take()))
         if token.kind == SIGN:
             return (yield from self.after_sign(tokens.take()))
+        if self.open_operators and token.kind in CLOSERS and "," in tokens.kinds_in_bracket():
+            return (yield from self.vector())
         if token.kind in CLOSERS:
             value = yield from self.bracketed()
             function = _BRACKET_FUNCTIONS.get(token.kind)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from derivx.errors import InputError, listed
-from derivx.graph.expr import Expr
+from derivx.graph.expr import Expr, substitute, variable
 
 _USUAL_PARAMETERS = frozenset({"t", "θ", "theta"})
 
@@ -20,3 +20,15 @@ def parameter_of(name: str, along: Expr, signature: Collection[str]) -> str:
     cause = f"{name} is defined in the formula by {listed(sorted(names))}, so it is no variable"
     mend = f"For a parametric curve, name its parameter, as in {name}({min(names)}) = ..."
     raise InputError(cause, mend)
+
+
+def require_one_meaning(name: str, along: Expr, body: Expr) -> None:
+    """For a name that the text also uses. In z = x*y, y may be meant to stay, or to move with x."""
+    rest = substitute(body, {along: variable(name)}).names
+    if name in rest and not rest.isdisjoint(along.names):
+        cause = f"a derivative by {name} has two common readings here: partial, or along the curve"
+        mend = (
+            f"For the first, leave out the definition of {name}; for the second, write"
+            f" diff(u, {min(along.names)})/diff({name}, {min(along.names)})."
+        )
+        raise InputError(cause, mend)

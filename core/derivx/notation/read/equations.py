@@ -1,11 +1,21 @@
 """Whether a formula is a set of equations, and which unknowns they define."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from derivx import limits
 from derivx.errors import InputError, clipped, counted, did_you_mean, listed
-from derivx.graph.expr import ONE, UNKNOWN, ZERO, Expr, in_order, node, substitute, variable
+from derivx.graph.expr import (
+    ONE,
+    UNKNOWN,
+    ZERO,
+    Expr,
+    in_order,
+    is_unknown_call,
+    node,
+    substitute,
+    variable,
+)
 from derivx.graph.formula import Formula
 from derivx.notation.read.tokens import PRIME
 from derivx.notation.write.printer import brief
@@ -17,19 +27,24 @@ def is_equality(expr: Expr) -> bool:
     return expr.op == "==" and expr.args[2:] == (ONE, ZERO)
 
 
-def with_unknowns(formula: Formula, of: Sequence[str]) -> Formula:
+def with_unknowns(formula: Formula, of: Sequence[str], declared: Collection[str] = ()) -> Formula:
     """The formula as it is; or, for equations, with the unknowns as its outputs."""
     outputs = list(zip(formula.titles, formula.outputs, strict=True))
     if not of and not _are_equations(outputs, formula):
         return formula
     equations = tuple(_difference(title, value, formula, of) for title, value in outputs)
-    if formula.functions:
+    if formula.functions and "y'" not in declared:
         formula, equations = _with_y_as_a_variable(formula, equations, of)
     used = frozenset[str]().union(*(equation.names for equation in equations))
     names = tuple(n for n in dict.fromkeys([*formula.names, *sorted(used)]) if n in used)
     unknowns = tuple(of or _likely_unknowns(outputs, formula, used))
     _require_no_differentials(equations, unknowns or names)
-    _require_solvable(len(equations), unknowns, names)
+    if formula.has_derivatives and len(names) <= len(equations):
+        cause = "this equation has no unknown to differentiate"
+        raise InputError(cause, "To see whether it holds, give its left side less its right.")
+    # The t of x(t) goes first, so that it is not offered as the unknown.
+    arguments = {part.args[0].name for part in in_order(equations) if is_unknown_call(part)}
+    _require_solvable(len(equations), unknowns, sorted(names, key=lambda n: n not in arguments))
 
     from derivx.graph.implicit import roots_in_doubles
 

@@ -41,7 +41,7 @@ class Grammar(Atoms):
         """Two factors with no sign between them start at these positions, and end at the cursor."""
         raise NotImplementedError
 
-    def with_primes(self, first: Token, value: Expr, is_exponent: bool) -> Expr:
+    def with_primes(self, start: int, value: Expr) -> Rule[Expr]:
         raise NotImplementedError
 
     # Conditions.
@@ -290,10 +290,10 @@ class Grammar(Atoms):
             ambiguities.check_increment(self.scope)
             value = yield from self.nested(self._signed_postfix())
             return node("neg", value) if first.kind == "-" else value
-        is_exponent = tokens.last.kind in ("^", "**")
+        start = tokens.index
         value = yield from self.atom()
         if tokens.peek().kind == PRIME:
-            value = self.with_primes(first, value, is_exponent)
+            value = yield from self.with_primes(start, value)
         while tokens.peek().kind in _SUFFIXES:
             value = yield from self._with_suffix(value, first)
         return value

@@ -49,6 +49,8 @@ class Headers:
     def _starts_equation(self, name: Token, parameters: Parameters) -> bool:
         """`sin(y) = x` is an equation, but `sinc(x) = sin(x)/x` is a definition."""
         is_function = self.parser.is_function
+        if f"{name.text}'" in self.scope.given:  # V = ... relates the rate of V to others
+            return True
         if not parameters or not is_function(name) or name.text in self.scope.unknowns:
             return False
         rest = self.tokens.items[self.tokens.index :]

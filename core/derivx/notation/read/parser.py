@@ -4,28 +4,23 @@ call = function [exponent] (arguments | power {power})
 """
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from derivx.graph.expr import UNKNOWN, Expr, node
-from derivx.lazy import lazy
+from derivx.graph.expr import Expr, node
 from derivx.notation.read import names, sums
+from derivx.notation.read.calculus import Calculus
 from derivx.notation.read.calls import Functions
 from derivx.notation.read.entries import Entries
-from derivx.notation.read.grammar import Grammar
 from derivx.notation.read.nesting import Rule
 from derivx.notation.read.remarks import Meant
-from derivx.notation.read.scope import Scope
+from derivx.notation.read.scope import Function, Scope
 from derivx.notation.read.tokens import CLOSERS, CLOSING, PRIME, Token
-
-if TYPE_CHECKING:
-    from derivx.notation.read.differentiation import Derivatives
-    from derivx.notation.read.vectors import Vectors
 
 _LETTER = r"[^\W\d](?:_?0)?"
 _FUNCTION_LETTERS = "fghFGHN"
 
 
-class Parser(Grammar):
+class Parser(Calculus):
     def __init__(self, scope: Scope) -> None:
         super().__init__(scope)
         self.functions = Functions(scope)
@@ -44,9 +39,11 @@ class Parser(Grammar):
         """What a name stands for, with any arguments that follow it."""
         following = self.tokens.peek().kind
         if following == PRIME:
-            return (yield from self.derivatives.after_name(name))
-        if self._is_declared_function(name):
-            return (yield from self._unknown_call(name))
+            return (yield from self.primes.of_name(name, self.primes.count()))
+        if following in ("^", "raised") and (order := self.accept_bracketed_order(name)):
+            return (yield from self.primes.of_name(name, order))
+        if self.is_declared_function(name):
+            return (yield from self.unknown_call(name))
         if following in ("(", "["):
             return (yield from self._before_bracket(name))
         if self.is_function(name):
@@ -54,53 +51,6 @@ class Parser(Grammar):
         if following == "name" and self.notation.juxtaposes and not self.scope.has_value(name):
             self.functions.warn_if_it_needs_brackets(name)
         return self.scope.value(name)
-
-    # Derivatives and unknown functions. Most formulas have none, and do not load their code.
-
-    @lazy
-    def derivatives(self) -> "Derivatives":
-        from derivx.notation.read.differentiation import Derivatives
-
-        return Derivatives(self)
-
-    @lazy
-    def vectors(self) -> "Vectors":
-        from derivx.notation.read.vectors import Vectors
-
-        return Vectors(self.derivatives)
-
-    def after_sign(self, sign: Token) -> Rule[Expr]:
-        return self.derivatives.after_sign(sign)
-
-    def with_primes(self, first: Token, value: Expr, is_exponent: bool) -> Expr:
-        return self.derivatives.after_bracket(first, value, is_exponent)
-
-    def _derivative_named(self, name: Token) -> str:
-        """A name that the user declares or defines stays theirs."""
-        operator = names.derivative_named(name.text, self.notation)
-        is_theirs = self.scope.is_variable(name) or name.text in self.scope.definitions
-        return "" if is_theirs or name.is_variable else operator
-
-    def _is_declared_function(self, name: Token) -> bool:
-        scope = self.scope
-        is_bound = name.text in scope.parameters or name.text in scope.counters
-        return scope.has_primes and not is_bound and scope.unknown_functions.is_declared(name)
-
-    def _is_unknown_function(self, name: Token, opener: int) -> bool:
-        """Whether a letter before a bracket is one, though no prime says so."""
-        tokens, functions = self.tokens, self.scope.unknown_functions
-        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
-        has_one_argument = inside and "," not in inside and ";" not in inside
-        is_called = tokens.items[opener].kind in functions.openers and has_one_argument
-        return bool(is_called) and functions.is_possible(name) and not self._is_factor(name, opener)
-
-    def _unknown_call(self, name: Token) -> Rule[Expr]:
-        functions = self.scope.unknown_functions
-        if self.tokens.peek().kind in functions.openers:
-            argument = yield from self.bracketed()
-        else:
-            argument = functions.implied_argument(name)
-        return node(UNKNOWN + functions.noted(name, argument), argument)
 
     # A name before a bracket.
 
@@ -111,10 +61,8 @@ class Parser(Grammar):
             return scope.value(name)
         if self._entries.has_named_subscript():
             return scope.value(self._entries.with_subscript(name))
-        if operator := self._derivative_named(name):
-            is_plain = operator == "diff"
-            call = self.derivatives.call(name) if is_plain else self.vectors.call(name, operator)
-            return (yield from call)
+        if operator := self.derivative_named(name):
+            return (yield from self.derivative_call(name, operator))
         is_known = self.functions.is_known(name)
         parts = sums.parts_of(name, tokens)
         if parts and not (is_known and self.functions.takes_lists(name)):
@@ -128,7 +76,7 @@ class Parser(Grammar):
         if self._is_factor(name, tokens.index):
             return scope.value(name)
         if self._is_unknown_function(name, tokens.index):
-            return (yield from self._unknown_call(name))
+            return (yield from self.unknown_call(name))
         raise self.functions.unknown(name)
 
     def _is_plainly_called(self, name: Token) -> bool:
@@ -151,6 +99,14 @@ class Parser(Grammar):
         tokens.index = end + 1
         self.scope.remarks.decided(tokens.since(unknown), unknown.text)
         return True
+
+    def _is_unknown_function(self, name: Token, opener: int) -> bool:
+        """Whether a letter before a bracket is one, though no prime says so."""
+        tokens, functions = self.tokens, self.scope.unknown_functions
+        inside = [tokens.items[index].kind for index in tokens.inside(opener)]
+        has_one_argument = inside and "," not in inside and ";" not in inside
+        is_called = tokens.items[opener].kind in functions.openers and has_one_argument
+        return bool(is_called) and functions.is_possible(name) and not self._is_factor(name, opener)
 
     def _is_factor(self, name: Token, opener: int) -> bool:
         """Whether a name that is no function can multiply the bracket that opens after it."""
@@ -186,7 +142,7 @@ class Parser(Grammar):
                 from derivx.notation.read.call_powers import check_power_after_call
 
                 check_power_after_call(scope, name, opener)
-        elif self.operand_follows() and not has_value:
+        elif self.operand_follows() and not (has_value or self._starts_a_product(name)):
             arguments = [(yield from self.nested(self._bare_argument(name)))]
         else:
             tokens.index = start
@@ -197,6 +153,11 @@ class Parser(Grammar):
         if exponent.rational == -1:
             return self.functions.call(self._inverse(name), arguments)
         return node("**", self.functions.call(name, arguments), exponent)
+
+    def _starts_a_product(self, name: Token) -> bool:
+        """Beside primes, the f of f g' is a factor, as in the product rule."""
+        pair = (self.scope.definitions.get(token.text) for token in (name, self.tokens.peek()))
+        return self.scope.has_primes and all(isinstance(each, Function) for each in pair)
 
     def _exponent_of_function(self) -> Rule[Expr | None]:
         """The 2 of sin^2(x)."""
@@ -306,8 +267,8 @@ class Parser(Grammar):
         return True
 
     def _is_called(self, name: Token, opener: int) -> bool:
-        is_known = self.functions.is_known(name) or self._derivative_named(name)
-        is_unknown = self._is_declared_function(name) or self._is_unknown_function(name, opener)
+        is_known = self.functions.is_known(name) or self.derivative_named(name)
+        is_unknown = self.is_declared_function(name) or self._is_unknown_function(name, opener)
         return bool(is_known or is_unknown)
 
     def _bracket_extends(self, name: Token, first: Token, argument: Expr) -> bool:

@@ -103,7 +103,10 @@ def _family(name: str) -> str:
 def _signs_of_a_page(formula: Formula, scope: Scope) -> None:
     from derivx.notation.read.typography import warn_of_lookalikes
 
-    warn_of_lookalikes(scope.tokens.source, scope.remarks)
+    source = scope.tokens.source
+    for text in scope.orders:
+        source = source.replace(text, "f")
+    warn_of_lookalikes(source, scope.remarks)
     items = scope.tokens.items
     if marked := [a for a, b in pairwise(items) if (a.kind, b.kind) == ("name", "°")]:
         _degrees_of_no_angle(formula.outputs, scope, marked)

@@ -66,6 +66,7 @@ _MENDS = {
     "#": "This notation has no such comments.",
     "∑": "Write sum(x^k, k, 1, 10).",
     "∂": "Write ∂/∂x(u), or diff(u, x).",
+    "∇": "Write grad(u), div([u, v]), curl([u, v, w]) or laplacian(u).",
     "±": "Give both formulas as a list; or give an uncertainty with --at, as in x=5±0.1.",
 }
 

@@ -53,6 +53,7 @@ class Scope:
         self.counts_from_one = bool(self.notation.first_index)
         self.used: set[str] = set()
         """The definitions that the current statement has used."""
+        self.ever_used: set[str] = set()
         self.appearance: dict[str, None] = {}
         """The variables, in the order in which they were met."""
         self.spellings: dict[str, dict[str, None]] = {}
@@ -66,6 +67,8 @@ class Scope:
         self.signatures: list[tuple[str, ...]] = []
         """The parameters of each function that has been defined."""
         self.has_derivatives = False
+        self.orders: list[str] = []
+        """The texts such as f^{(4)} that were read as derivatives."""
         self.has_primes = any(name.endswith(PRIME) for name in given) or any(
             token.kind == PRIME for token in tokens.items
         )
@@ -85,6 +88,11 @@ class Scope:
         from derivx.notation.read.unknown_functions import UnknownFunctions  # most have none
 
         return UnknownFunctions(self)
+
+    @property
+    def has_met_a_call(self) -> bool:
+        """One that may be of an unknown function."""
+        return "unknown_functions" in vars(self)
 
     def differs_from_language(self, first: Token, reading: str, other: str, why: str) -> None:
         """Text that means one thing to its likely author, and the `other` in its language."""
@@ -171,6 +179,7 @@ class Scope:
             return self.counters[text]
         if text in self.definitions and text not in self.parameters:
             self.used.add(text)
+            self.ever_used.add(text)
             defined = self.definitions[text]
             return defined.body if isinstance(defined, Function) else defined
         if not self.has_value(name):

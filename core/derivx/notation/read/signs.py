@@ -23,11 +23,12 @@ _START = r"\s*(?:\$\$?|\\\[|\\\()?\s*(?:\\(?:displaystyle|dsp?|DS)\b\s*)?"
 _OPERAND = r"\s*[^\s*/^)$]"
 _OF = rf"{_GAP}(?P<of>{_NAME})(?:\(\s*\\?\w+(?:,\s*\\?\w+)*\s*\))?"
 _SUBJECT = r"\s*[^\s*/^)\]$+,;=-]"
-_PRIME_MARKS = frozenset("'’′″‴⁗\\")
 _EQUALS = r"\s*&?=(?!=)"
+_LEFT, _RIGHT = r"\s*(?:\\left)?[(\[]\s*", r"\s*(?:\\right)?[)\]]"
 _PRIMED = (
-    rf"(?P<of>{_NAME})(?P<primes>['’′″‴⁗]+|\^\s*\{{?(?:\s*\\prime)+\}}?)"
-    rf"(?:\s*(?:\\left)?[(\[]\s*(?P<variable>{_NAME})_?\s*(?:\\right)?[)\]])?"
+    rf"(?P<of>{_NAME})(?:(?P<primes>['’′″‴⁗]+|\^\s*\{{?(?:\s*\\prime)+\}}?)"
+    r"|(?P<count>⁽[¹²³⁴⁵⁶⁷⁸⁹]⁾|\^\{\([0-9]+\)\}|\^\([0-9]+\)(?=\()))"
+    rf"(?:{_LEFT}(?:(?P<variable>{_NAME})_?|(?P<at>[^()=]+?)){_RIGHT})?"
 )
 
 
@@ -82,7 +83,7 @@ def signs_in(source: str, declared: Collection[str]) -> Signs:
     # This spares most formulas the compiling of the long patterns.
     may_have_sign = "d" not in declared and re.search(r"∂|d[^/]{0,12}/[\s(]*d|\\", text)
     label = None
-    if "=" in text and (may_have_sign or not _PRIME_MARKS.isdisjoint(text)):
+    if "=" in text and (may_have_sign or re.search(r"['’′″‴⁗⁽\\]|\^[({]", text[:20])):
         label, end = _label(text, source, declared)
         source, text = (" " * end + each[end:] for each in (source, text))
     if not may_have_sign:
@@ -154,13 +155,16 @@ def _label(text: str, source: str, declared: Collection[str]) -> tuple[Label | N
     """The f'(x) = or dy/dx = that the text starts with, and where that ends."""
     start = _past_the_opening(text)
     if found := re.compile(_PRIMED + _EQUALS).match(text, start):
-        marks = normalize("NFKC", found["primes"])
-        order = marks.count("prime") or len(marks)
-        variables = (_name(found["variable"]),) * order if found["variable"] else ()
-        return Label(_name(found["of"]), order, variables), found.end()
-    if found := re.compile(_PRIMED + r"\([^()]*\)" + _EQUALS).match(text, start):
-        mend = "For a check at one point, give the number alone, with --at and --radius 0."
-        raise InputError("this gives a derivative a value", mend, source, found.span())
+        marks = normalize("NFKC", found["primes"] or found["count"])
+        order = (
+            _order(marks.strip("^{()}")) if found["count"] else marks.count("prime") or len(marks)
+        )
+        variable, at = _name(found["variable"] or ""), found["at"] or ""
+        if variable in ("π", "e") and variable not in declared:
+            variable, at = "", variable
+        return Label(
+            _name(found["of"]), order, (variable,) * order if variable else (), at
+        ), found.end()
     subject = rf"\s*[(\[]?{_OF}\s*[)\]]?"  # of d/dx f(x) =
     for spelling in (*_spellings(_OF), *(each + subject for each in _spellings())):
         found = re.compile(spelling + _EQUALS).match(text, start)

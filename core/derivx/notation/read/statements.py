@@ -249,7 +249,7 @@ class Statements:
         return formula
 
     def _unknown_functions(self, variables: frozenset[str]) -> tuple[str, ...]:
-        if not (self.scope.has_primes or "unknown_functions" in vars(self.scope)):
+        if not (self.scope.has_primes or self.scope.has_met_a_call):
             return ()
         self.scope.unknown_functions.review(variables)
         return tuple(self.scope.unknown_functions.calls)

@@ -1,7 +1,7 @@
 """Letters that stand for functions which the text does not define: f(x), r(t) and r'."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Protocol
 
@@ -9,7 +9,7 @@ from derivx.errors import InputError, listed
 from derivx.graph.expr import Expr, variable
 from derivx.notation.greek import GREEK
 from derivx.notation.read.equations import differential_equation
-from derivx.notation.read.remarks import Remarks
+from derivx.notation.read.remarks import Meant, Remarks
 from derivx.notation.read.tokens import PRIME, Token, Tokens
 
 _LETTER = rf"(?:[^\W\d_]|{'|'.join(GREEK.values())})(?:_\w+|[0-9])?"
@@ -49,7 +49,7 @@ class UnknownFunctions:
         text, notation = name.text, self.notation
         is_taken = text in _OPERATORS or text in _BUILT_IN.get(notation.name, "")
         is_letter = re.fullmatch(_LETTER, text) and not is_taken
-        if text in self.scope.definitions:
+        if text in self.scope.definitions or f"{text}[0]" in self.scope.definitions:
             return False
         return text in self.with_rates or bool(is_letter and notation.has_primes)
 
@@ -62,6 +62,12 @@ class UnknownFunctions:
         """For a name with a prime."""
         if name.text in self.scope.unknowns:
             raise differential_equation()
+        if f"{name.text}[0]" in self.scope.definitions:
+            cause, mend = (
+                f"{name.text} is a list",
+                "Give the list alone: each entry is differentiated.",
+            )
+            raise self.tokens.error(cause, mend, name, self.tokens.last)
         if not self.is_possible(name):
             mend = f"Write the prime after the whole call, as in ({name.text}(x))'."
             cause = f"{name.text} is no function that the formula defines"
@@ -76,7 +82,7 @@ class UnknownFunctions:
             if (opener.kind, inside.kind, closer.kind) == ("(", "name", ")")
             and (letter.text == name.text or letter.text in self.with_rates)
         }
-        present = {token.text for token in items} - self.with_rates
+        present = {token.text for token in items} - self.with_rates - set(self.scope.unknowns)
         if not shown and name.text in self.with_rates:
             may_be_of_x = "x" in present and "t" not in present
             shown = set(self.scope.wrt or ([] if may_be_of_x else ["t"]))
@@ -93,6 +99,15 @@ class UnknownFunctions:
         self.calls.setdefault(name.text, []).append((name, argument))
         return name.text
 
+    def _warn_if_a_factor(self, name: Token, calls: Sequence[tuple[Token, Expr]]) -> None:
+        """The g of m g(h - y) may well be one."""
+        place = next(at for at, token in enumerate(self.tokens.items) if token.start == name.start)
+        follows_a_factor = self.tokens.items[place - 1].kind in ("name", "number", "*")
+        has_sums = all(argument.op in ("+", "-") for _, argument in calls)
+        if follows_a_factor and has_sums and name.text not in (*self._declared, "f"):
+            advice = f"For a product, write {name.text}*(...); for a function, call it f."
+            self.scope.remarks.warn(Meant.PRODUCT, name.text, "an unknown function", advice)
+
     def review(self, variables: Collection[str]) -> None:
         """Refuse a letter that the whole text shows to be something else."""
         for letter, calls in self.calls.items():
@@ -104,6 +119,7 @@ class UnknownFunctions:
                 mend = f"Define it first, as in {letter}(u) = ...;"
                 mend += f" for a product, write {letter}*(...)."
                 raise self.tokens.error(f"unknown function {letter}", mend, where)
+            self._warn_if_a_factor(where, calls)
         if idle := sorted(self.with_rates - self.calls.keys()):
             cause = f"a rate is given for {listed(idle)}, which is no unknown function"
             raise InputError(cause, "Give rates only for the functions that are not solved for.")

@@ -7,7 +7,7 @@ linear in its placeholders, as -k*grad(u) is. It is then written out for each co
 from collections.abc import Sequence
 from functools import reduce
 
-from derivx.errors import InputError, counted, listed
+from derivx.errors import counted, listed
 from derivx.graph.expr import Expr, in_order, node, substitute, variable
 from derivx.graph.formula import in_default_order
 from derivx.notation.read.differentiation import Derivatives
@@ -25,6 +25,7 @@ class Vectors:
         self.grammar = derivatives.grammar
         self.tokens = derivatives.tokens
         self.scope = derivatives.scope
+        self._error = derivatives.error
         self._vectors: dict[str, tuple[Token, list[Expr]]] = {}
         """By the name of its placeholder: where each was typed, and its components."""
 
@@ -44,11 +45,7 @@ class Vectors:
             cause = f"this has {counted(len(parts), 'component')} for the variables {listed(axes)}"
             raise self._error(name, cause, "Name one for each with --wrt, as in --wrt x,y,z.")
         found = self._applied(name, operator, parts, axes)
-        if len(found) == 1:
-            return found[0]
-        placeholder = f"(vector {len(self._vectors)})"  # no text can hold this name
-        self._vectors[placeholder] = name, found
-        return variable(placeholder)
+        return found[0] if len(found) == 1 else self._placeholder(name, found)
 
     def _applied(
         self, name: Token, operator: str, parts: Sequence[Expr], axes: Sequence[str]
@@ -72,29 +69,36 @@ class Vectors:
                 return [turn(1, 2), turn(2, 0), turn(0, 1)]
         raise self._error(name, "a curl needs two or three components", "Give so many.")
 
-    def _error(self, name: Token, cause: str, mend: str) -> InputError:
-        return self.tokens.error(cause, mend, name, self.tokens.last)
-
     # Arguments.
 
     def _argument(self) -> Rule[list[Expr]]:
-        """A list, the name of one, or an expression that may hold vectors."""
+        """The name of a list, or an expression that may hold vectors."""
         tokens, scope = self.tokens, self.scope
         first = tokens.peek()
-        end = tokens.closer.get(tokens.index, tokens.index) + 1
-        is_whole = tokens.items[end].kind in (",", ")", "]")
-        if is_whole and first.kind in CLOSERS and "," in tokens.kinds_in_bracket():
-            tokens.take()
-            parts = [(yield from self.grammar.inside_brackets())]
-            while tokens.accept(","):
-                parts.append((yield from self.grammar.inside_brackets()))
-            self.grammar.expect(CLOSERS[first.kind])
-            return parts
-        if is_whole and f"{first.text}[0]" in scope.definitions:
+        if tokens.peek(1).kind in (",", ")", "]") and f"{first.text}[0]" in scope.definitions:
             scope.used.add(tokens.take().text)
             entries = [name for name in scope.definitions if name.startswith(f"{first.text}[")]
             return [scope.value(first._replace(text=name)) for name in entries]
-        return self.components((yield from self.grammar.inside_brackets()))
+        self.grammar.open_operators += 1
+        value = yield from self.grammar.inside_brackets()
+        self.grammar.open_operators -= 1
+        return self.components(value)
+
+    def listed(self) -> Rule[Expr]:
+        """The list at the cursor."""
+        opener = self.tokens.take()
+        parts = [(yield from self.grammar.inside_brackets())]
+        while self.tokens.accept(","):
+            parts.append((yield from self.grammar.inside_brackets()))
+        self.grammar.expect(CLOSERS[opener.kind])
+        return self._placeholder(opener._replace(text="this"), parts)
+
+    def _placeholder(self, where: Token, parts: list[Expr]) -> Expr:
+        if any(not part.names.isdisjoint(self._vectors) for part in parts):
+            raise self._error(where, "a list within a list is no vector", "Give plain entries.")
+        name = f"(vector {len(self._vectors)})"  # no text can hold this name
+        self._vectors[name] = where, parts
+        return variable(name)
 
     def _listed_axes(self, name: Token) -> list[str]:
         """The {x, y} of Mathematica's Grad[u, {x, y}]."""

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import ARITHMETIC, COMPARISONS, Expr
+from derivx.graph.expr import ARITHMETIC, COMPARISONS, UNKNOWN, Expr, is_unknown_call
 from derivx.graph.rules import definition
 from derivx.graph.walk import Steps, Walker, each
 
@@ -34,6 +34,8 @@ class ToSympy(Walker[Any]):
         args = yield from each(expr.args)
         if op in ARITHMETIC:
             return ARITHMETIC[op](*args)
+        if is_unknown_call(expr):
+            return _unknown_function(op.removeprefix(UNKNOWN), *args)
         options = {"evaluate": False} if _is_large(op, args) else {}
         return sympy.Pow(*args, **options) if op == "**" else self.call(op, args, options)
 
@@ -48,6 +50,13 @@ class ToSympy(Walker[Any]):
         if isinstance(form, str):
             return getattr(sympy, form)(*args, **options)
         return form(sympy, *args)
+
+
+def _unknown_function(name: str, argument: Any) -> Any:
+    """`name` has its primes."""
+    u = sympy.Dummy("u")
+    function = sympy.Function(name.rstrip("'"))(u)
+    return function.diff(u, name.count("'")).subs(u, argument)
 
 
 def _is_large(op: str, args: Sequence[Any]) -> bool:

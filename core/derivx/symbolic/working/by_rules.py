@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from itertools import islice, product
 
-from derivx.graph.expr import Differentiation, Expr, in_order, node
+from derivx.graph.expr import Differentiation, Expr, in_order, node, variable
 from derivx.graph.formula import Formula
 from derivx.graph.layout import Column, Layout
 from derivx.isolation.deadline import Deadline
@@ -11,6 +11,7 @@ from derivx.isolation.jobs import Job
 from derivx.notation.write.latex_names import entry_label
 from derivx.notation.write.printer import with_calls
 from derivx.notation.write.spelling import latex_of
+from derivx.problem.curves import Curve
 from derivx.symbolic.cases import Cases
 from derivx.symbolic.inner_forms import InnerForms
 from derivx.symbolic.tidying import Tidier
@@ -28,13 +29,19 @@ _HEADER = ("rule", "working")
 
 
 def by_rules(
-    formula: Formula, layout: Layout, timeout: float, point: Point | None = None
+    formula: Formula,
+    layout: Layout,
+    timeout: float,
+    point: Point | None = None,
+    curve: Curve | None = None,
 ) -> Iterator[Section]:
     """The algebra cannot be interrupted, so a job does the work."""
     if len(layout.names) > _MOST_ENTRIES or layout.order > _HIGHEST_ORDER:
         yield left_out("The rules", "there are too many entries, or the order is too high")
         return
-    job = Job(f"{__name__}:sections", _for_a_job(formula), layout, point, timeout, seconds=timeout)
+    job = Job(
+        f"{__name__}:sections", _for_a_job(formula), layout, point, timeout, curve, seconds=timeout
+    )
     found = list(job.results())
     yield from (section for section in found if section is not None)
     if None not in found:
@@ -55,11 +62,17 @@ def _for_a_job(formula: Formula) -> Formula:
 
 
 def sections(
-    formula: Formula, layout: Layout, point: Point | None, timeout: float
+    formula: Formula,
+    layout: Layout,
+    point: Point | None,
+    timeout: float,
+    curve: Curve | None = None,
 ) -> Iterator[Section | None]:
     """The job. A last None says that it was not ended early."""
     showing, deadline = Showing(formula), Deadline(timeout)
-    if formula.has_derivatives:
+    if curve and curve.order <= _HIGHEST_ORDER:
+        formula = yield from _along_a_curve(formula, curve, showing, deadline)
+    elif formula.has_derivatives:
         formula = yield from _inner_derivatives(formula, showing, deadline)
     roots, changes = _split_into_cases(formula, layout)
     if changes:
@@ -80,6 +93,33 @@ def sections(
         labels = [Math(label, entry_label(layout, label, name)) for label in layout.names]
         yield Substitution(formula, point, deadline).section(labels, forms)
     yield None
+
+
+def _along_a_curve(
+    formula: Formula, curve: Curve, showing: Showing, deadline: Deadline
+) -> Generator[Section, None, Formula]:
+    """Each order is the rate of the one before, over that of x. Returns the last as a formula."""
+    tidier = Tidier([*map(with_calls, (curve.along, *curve.outputs.values()))], {})
+    forms, names = InnerForms(tidier), (curve.parameter,)
+
+    def rate(label: str, body: Expr) -> Generator[Section, None, Expr]:
+        alone = formula._replace(outputs=(body,), titles=("",))
+        if (entries := Entries(alone, [body], deadline)).sources(0, names):
+            yield _section(f"the rate of {label}", entries, 0, names, showing)
+        return forms.slope(body, curve.parameter, 1)
+
+    speed = yield from rate(curve.name, forms.within(curve.along))
+    results = []
+    for index, (label, output) in enumerate(curve.outputs.items()):
+        slope = forms.within(output)
+        for order in range(1, curve.order + 1):
+            quotient = node("/", (yield from rate(label, slope)), speed)
+            label, slope = curve.layout(order).names[index], tidier.as_it_stands(quotient)
+            lines = [Line([f"divide by the rate of {curve.name}"], variable(label), quotient)]
+            lines.append(Line(["simplify"], variable(label), slope))
+            yield Section("Along the curve", _HEADER, showing.rows(lines))
+        results.append(slope)
+    return formula._replace(outputs=tuple(results))
 
 
 def _inner_derivatives(

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from derivx.graph.expr import Enclosed, Expr, in_order, substitute
 from derivx.graph.formula import Formula
+from derivx.graph.inner import with_names_of_rates
 from derivx.isolation.deadline import Deadline
 from derivx.symbolic.algebra.sums import NO_FORM
 from derivx.symbolic.closed_forms import closed_form
 from derivx.symbolic.sameness import is_same
 from derivx.symbolic.textbook import decimals_in
-from derivx.symbolic.unknown_calls import with_names_of_rates
 from derivx.symbolic.working.lines import SIMPLIFY
 from derivx.symbolic.working.section import Equation, Math, Section
 from derivx.symbolic.working.showing import Row, Showing
