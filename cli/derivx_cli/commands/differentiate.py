@@ -58,7 +58,7 @@ def command(given: dict[str, Any]) -> int:
     from derivx.problem.conflicts import modes_of, refuse_conflicts
 
     kind, text = _function(given)
-    has_rows = "points" in given or "range" in given
+    has_rows = ("points" in given or "range" in given) and "critical" not in given
     form = formats.format_named(
         given.get("format"), formats.ROWS if has_rows else formats.DERIVATIVE
     )
@@ -127,4 +127,4 @@ def _answer(source: "Source", options: "Options", modes: set[Mode], form: format
     from derivx_cli.commands.point import at_a_point
 
     with time_limit_for(source, options):
-        return at_a_point(Binder(source, options).at_a_point(), form, pictures)
+        return at_a_point(Binder(source, options), form, pictures)

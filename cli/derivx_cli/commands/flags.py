@@ -61,6 +61,7 @@ GROUPS = {
     "Other derivatives": (
         Flag("--partial", "X,Y,Y", "One mixed partial derivative; repeatable.", kind=Texts),
         Flag("--taylor", "N", "The Taylor polynomial of degree N.", kind=int),
+        Flag("--critical", "", "Every critical point in --range; -n 2: inflections.", kind=bool),
         Flag("--of", "NAMES", "The unknowns that equations define.", _BOTH, Texts),
         Flag("--side", "left|right", "A one-sided derivative.", words=["left", "right"]),
     ),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from derivx.errors import InputError
+from derivx.exact.critical.record import Critical
 from derivx_cli import streams
 
 if TYPE_CHECKING:
@@ -49,6 +50,12 @@ class Pictures(NamedTuple):
     def _of_study(self, study: Study, beside_data: bool) -> None:
         from derivx_cli.pictures import charts
 
+        if isinstance(study.answer, Critical):
+            from derivx_cli.pictures.critical import marked_curve
+
+            curve = [marked_curve(study, study.answer)]
+            self._draw(curve, curve, charts.heading(study.problem), beside_data)
+            return
         found = [chart for chart in (charts.errors(study), charts.tangent(study)) if chart]
         if not found:
             raise InputError("there is nothing to draw", "A picture needs a formula.")

@@ -43,6 +43,24 @@ _NO_TAYLOR = (
 # the answer at once, and is warned of an option that has no effect.
 CONFLICTS = (
     Conflict(
+        "points taylor code explain side partial of uncertainty",
+        (Mode.CRITICAL,),
+        "{} does not go with --critical",
+        "Leave out one of them.",
+    ),
+    Conflict(
+        "",
+        (Mode.CRITICAL, Mode.BUDGET),
+        "critical points carry no uncertainty",
+        "Give --at its values alone.",
+    ),
+    Conflict(
+        "",
+        (Mode.CRITICAL, Mode.USERS_CODE),
+        "--critical needs a formula, or a Python function that is traced",
+        "Values alone cannot prove that no point is missing, so give the formula.",
+    ),
+    Conflict(
         "points",
         (Mode.COMMAND, Mode.RANGE),
         "--points and --range both give the points",
@@ -72,7 +90,7 @@ CONFLICTS = (
         (),
         "a picture needs a point or a range",
         "Give --at or --range.",
-        unless=(Mode.POINT, Mode.RANGE),
+        unless=(Mode.POINT, Mode.RANGE, Mode.CRITICAL),
     ),
     Conflict(
         "method stencil step precision side digits",
@@ -150,16 +168,18 @@ CONFLICTS = (
 def modes_of(options: Options, is_formula: bool) -> set[Mode]:
     """The modes that show before anything is read. Code that is traced counts as a formula."""
     has_rows = options.points is not None or options.range is not None
+    has_no_point = has_rows or options.critical
     has_code = options.code is not None
     is_json = options.format == "json" and not has_rows
     holds = {
         Mode.COMMAND: options.is_command,
         Mode.USERS_CODE: not is_formula,
-        Mode.SYMBOLIC: is_formula and not has_rows and options.at.is_empty,
-        Mode.POINT: not has_rows and not options.at.is_empty,
-        Mode.RANGE: options.range is not None,
+        Mode.SYMBOLIC: is_formula and not has_no_point and options.at.is_empty,
+        Mode.POINT: not has_no_point and not options.at.is_empty,
+        Mode.RANGE: options.range is not None and not options.critical,
+        Mode.CRITICAL: options.critical,
         Mode.TABLE: options.points is not None,
-        Mode.FORMULA_ROWS: is_formula and has_rows and not has_code,
+        Mode.FORMULA_ROWS: is_formula and has_rows and not has_code and not options.critical,
         Mode.DERIVATIVE: options.taylor is None or options.output is Output.FIELDS,
         Mode.VALUE: not options.order,
         Mode.WORKING: options.explain,

@@ -34,6 +34,7 @@ class Mode(Enum):
     POINT = "one point, given with --at"
     RANGE = "a range, given with --range"
     TABLE = "a table, given with --points"
+    CRITICAL = "critical points, found with --critical"
     FORMULA_ROWS = "a formula over a table or a range"
 
     # What is shown.

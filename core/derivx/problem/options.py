@@ -67,6 +67,7 @@ class Options:
     order: int = _option(1, values.from_zero("order"), types=(int,), used_by=(Mode.DERIVATIVE,))
     partial: tuple[tuple[str, ...], ...] = _of_derivative((), values.read_partials, Mode.DERIVATIVE)
     taylor: int | None = _of_derivative(None, values.from_zero("degree"))
+    critical: bool = _of_derivative(False, values.read_switch)
     of: tuple[str, ...] = _option((), values.read_names, types=(str, list))
     notation: str = _option("auto", values.read_notation, used_by=(Mode.TEXT,))
     strict: bool = _option(False, values.read_switch, types=(bool,))
@@ -87,7 +88,7 @@ class Options:
     code: str | None = _of_derivative(None, str, Mode.SHOWN_CODE)
     name: str | None = _of_derivative(None, str, Mode.CODE)
 
-    range: str | None = _of_check(None, values.read_span, (str,))
+    range: str | None = _option(None, values.read_span)
     points: str | None = _of_check(None, str, (str,))
     delimiter: str | None = _of_check(None, str, (str,), Mode.TABLE)
     decimal: str | None = _of_check(None, str, (str,), Mode.TABLE)

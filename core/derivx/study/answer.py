@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from derivx.exact.critical.record import Critical
 from derivx.exact.derivatives import Exact, Finding
 from derivx.exact.digits import Proven
 from derivx.graph.expr import in_order
@@ -46,7 +47,7 @@ class BudgetAnswer(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-Answer = SymbolicAnswer | PointAnswer | Taylor | BudgetAnswer
+Answer = SymbolicAnswer | PointAnswer | Taylor | BudgetAnswer | Critical
 
 
 def proven_answer(exact: Exact) -> PointAnswer:

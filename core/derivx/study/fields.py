@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
+from derivx.exact.critical.record import Critical
 from derivx.exact.digits import if_finite
 from derivx.graph.layout import Layout
 from derivx.numeric.grids import exact_weights
@@ -153,6 +154,22 @@ def _working(study: Study) -> list[dict[str, Any]]:
     ]
 
 
+def _critical(study: Study) -> dict[str, Any] | None:
+    if not study.options.critical:
+        return None
+    from derivx.study.critical_fields import critical_fields
+
+    assert isinstance(study.answer, Critical)
+    return critical_fields(study.answer)
+
+
+def _notes(study: Study) -> list[str]:
+    notes = [*study.problem.source.notes, *study.symbolic.notes, *study.taylor.notes]
+    if study.options.critical and isinstance(study.answer, Critical):
+        notes += study.answer.notes
+    return notes
+
+
 def _warnings(study: Study) -> list[str]:
     _ = study.estimates, study.sweep, study.symbolic, study.at_point, study.code  # all are shown
     return study.warnings
@@ -178,11 +195,7 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "methods": _methods,
     "sweep": _sweep,
     "symbolic": lambda study: _texts(study, study.symbolic.entries),
-    "notes": lambda study: [
-        *study.problem.source.notes,
-        *study.symbolic.notes,
-        *study.taylor.notes,
-    ],
+    "notes": _notes,
     "closed_form": lambda study: _texts(study, study.symbolic.closed),
     "taylor": lambda study: _by_output(study.taylor.texts),
     "taylor_powers": lambda study: list(map(list, study.taylor.powers)) or None,
@@ -193,4 +206,5 @@ FIELDS: dict[str, Callable[[Study], Any]] = {
     "code": lambda study: study.code and study.code.text,
     "warnings": _warnings,
     "traced": lambda study: study.problem.source.is_code and study.formula is not None,
+    "critical": _critical,
 }

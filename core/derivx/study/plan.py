@@ -22,6 +22,7 @@ def need_for_a_graph(problem: Problem) -> str:
         "--digits": options.digits,
         "--order 0": not options.order,
         "--taylor": options.taylor is not None,
+        "--critical": options.critical,
         "--code": options.code is not None,
         "an uncertainty": problem.uncertainties,
     }
@@ -144,7 +145,7 @@ class Plan:
     @property
     def _shows_methods(self) -> bool:
         options = self.options
-        if Mode.SYMBOLIC in self._known or Mode.CODE_ALONE in self._known:
+        if self._known & {Mode.SYMBOLIC, Mode.CODE_ALONE, Mode.CRITICAL}:
             return False
         if self._has_rows or options.output is Output.FIELDS or options.has_pictures:
             return True
@@ -169,6 +170,8 @@ class Plan:
         output = self.options.output
         if Mode.SYMBOLIC in self._known:
             return False
+        if Mode.CRITICAL in self._known:
+            return True
         if self._has_rows:
             return EXACT in self.asked or not self.asked or output is Output.PAGE
         if Mode.BUDGET in self._known:

@@ -16,7 +16,7 @@ class Fields(dict[str, Any]):
         return self[name]
 
 
-_OF_OBJECTS = ("methods", "sweep", "uncertainty", "explain")
+_OF_OBJECTS = ("methods", "sweep", "uncertainty", "explain", "critical")
 
 
 def _as_fields(value: Any) -> Any:
@@ -73,4 +73,5 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         shown = ("status", "derivative", "decimal") if self.at else ("symbolic",)
+        shown = ("status", "critical") if self.critical else shown
         return f"Result({', '.join(f'{name}={self[name]!r}' for name in shown)})"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from derivx.exact.critical.record import Critical
 from derivx.graph.layout import Layout
 from derivx.numeric.lines import Line
 from derivx.numeric.methods import EXACT
@@ -70,6 +71,10 @@ def _answer_rows(study: Study) -> Iterable[Sequence[str]]:
             return _symbolic_rows(study.layout, answer)
         case Taylor():
             return _taylor_rows(answer)
+        case Critical():
+            from derivx_cli.formats.shared.critical import critical_rows
+
+            return critical_rows(study, answer)
         case BudgetAnswer():
             from derivx_cli.formats.shared.budgets import as_rows
 

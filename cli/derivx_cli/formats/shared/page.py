@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from derivx.exact.critical.record import Critical
 from derivx.notation.write.spelling import latex_of
 from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
@@ -29,6 +30,10 @@ def page(study: Study) -> Document:
             return _symbolic_page(study, answer)
         case BudgetAnswer():
             return _budget_page(study, answer)
+        case Critical():
+            from derivx_cli.formats.shared.critical import critical_page
+
+            return critical_page(study, answer)
         case Taylor():
             return _taylor_page(study, answer)
         case PointAnswer() if not study.layout.order:

@@ -1,0 +1,73 @@
+"""Constants whose zeros are mostly proven without SymPy, which takes long to load."""
+
+from collections.abc import Callable
+
+from derivx.exact.critical.factors import X, is_multiple
+from derivx.graph.expr import ARITHMETIC, Enclosed, Expr, in_order, number, substitute
+from derivx.isolation.deadline import Deadline
+from derivx.numbers.constants import Constants
+
+Tidy = Callable[[Expr], Expr]
+"""An equal formula, in which special values such as sin(pi/6) are worked out."""
+
+_CHECK_BITS = 2048  # a ball this tight must agree with each proof, as with SymPy's
+
+
+def roots_in(expr: Expr) -> list[Expr]:
+    return [part for part in in_order([expr]) if isinstance(part, Enclosed)]
+
+
+class Identities(Constants):
+    def __init__(self, deadline: Deadline, tidy: Tidy) -> None:
+        super().__init__(deadline)
+        self.equations: dict[Expr, Expr] = {}
+        """For each root without a closed form, the formula in x that is 0 there."""
+        self._tidy = tidy
+        self._tidied: dict[Expr, Expr] = {}
+        self._plain_zeros: dict[Expr, bool] = {}
+
+    def tidied(self, constant: Expr) -> Expr:
+        if constant not in self._tidied:
+            form = constant if roots_in(constant) else self._tidy(constant)
+            balls = [self.ball(each, _CHECK_BITS) for each in (constant, form)]
+            agree = all(ball is not None for ball in balls) and balls[0].overlaps(balls[1])
+            self._tidied[constant] = form if agree else constant
+        return self._tidied[constant]
+
+    def is_plainly_zero(self, constant: Expr) -> bool:
+        """False says nothing. It is for facts that are not worth SymPy's time."""
+        if constant.rational is not None:
+            return not constant.rational
+        balls = (self.ball(constant, bits) for bits in (128, _CHECK_BITS))
+        may_be = all(ball is not None and ball.contains(0) for ball in balls)
+        return may_be and self._is_zero_by_algebra(constant)
+
+    def _is_zero_by_algebra(self, expr: Expr) -> bool:
+        if expr not in self._plain_zeros:
+            roots = [root for root in roots_in(expr) if root in self.equations]
+            zeros = [substitute(self.equations[root], {X: root}) for root in roots]
+            is_zero = not roots_in(expr) and self._tidy(expr).rational == 0
+            self._plain_zeros[expr] = is_zero or is_multiple(expr, zeros)
+        return self._plain_zeros[expr]
+
+    def _is_proven_zero(self, expr: Expr, sample: Expr) -> bool:
+        if self._is_zero_by_algebra(expr):
+            return True
+        return not roots_in(expr) and super()._is_proven_zero(expr, sample)
+
+    def build(self, op: str, *args: Expr) -> Expr:
+        if op in ARITHMETIC:
+            return super().build(op, *args)
+        return self._whole_if_so(super().build(op, *map(self._whole_if_so, args)))
+
+    def _whole_if_so(self, constant: Expr) -> Expr:
+        if constant.rational is not None or constant.names:
+            return constant
+        ball = self.ball(constant, 128)
+        whole = ball.unique_fmpz() if ball is not None and abs(ball) < 2**64 else None
+        is_whole = whole is not None and self.is_plainly_zero(constant - int(whole))
+        return number(int(whole or 0)) if is_whole else constant
+
+    def at(self, expr: Expr, x: Expr) -> Expr:
+        """A formula at a point that is clear of its breaks."""
+        return substitute(expr, {X: x}, self.build)
