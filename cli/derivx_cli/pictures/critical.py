@@ -23,10 +23,8 @@ def marked_curve(study: Study, found: Critical) -> Chart:
     smooth = {point.x.proven.double for point in found.points if not point.order}
     through = np.array([mark for mark in marks if mark[0] in smooth]).reshape(-1, 2).T
     places = np.searchsorted(curve.x, through[0])
-    line = (
-        np.insert(own, places, more).tolist() for own, more in zip(curve[1:3], through, strict=True)
-    )
-    series = [Series(curve.name, *line)]  # type: ignore[arg-type]
+    line_x = np.insert(curve.x, places, through[0]).tolist()
+    series = [Series(curve.name, line_x, np.insert(curve.y, places, through[1]).tolist())]
     poles = [point.x.proven.double for point in found.points if point.kind == "pole"]
     if 0 < len(poles) <= _MOST_POLES:
         x_of_poles = [at for pole in poles for at in (pole, pole, pole)]

@@ -19,6 +19,9 @@ def of_one_variable(binder: Binder) -> Problem:
     problem = binder.over(names, names)
     if problem.formula and problem.formula.unknowns:
         raise InputError("--critical needs a formula, not an equation", "Solve it for its unknown.")
+    if problem.curve or (problem.formula and problem.formula.functions):
+        cause = "--critical needs a formula in its variable, not a curve or an unknown function"
+        raise InputError(cause, "Write the function out.")
     if len(names) != 1:
         have = f"{listed(names)} have no value" if names else "--at gives every name a value"
         cause = f"--critical needs one variable, and {have}"

@@ -52,7 +52,8 @@ def as_the_formula_says(options: Options, formula: Formula, is_measured: bool = 
     is_uncertain = (
         is_measured or options.uncertainty or any(v.uncertainty for v in options.at.values)
     )
-    needs_a_slope = is_uncertain or options.taylor is not None or formula.is_differentiated_further
+    is_about_slopes = is_uncertain or options.taylor is not None or options.critical
+    needs_a_slope = is_about_slopes or formula.is_differentiated_further
     return options if needs_a_slope else replace(options, order=0)
 
 

@@ -8,7 +8,8 @@ from derivx.exact.critical.factors import X
 from derivx.exact.critical.identities import Identities
 from derivx.exact.critical.places import Place, infinity, order
 from derivx.exact.critical.reading import Reading
-from derivx.exact.critical.record import UNDECIDED, Critical, Figure
+from derivx.exact.critical.record import OUTSIDE, UNDECIDED, Critical, Figure
+from derivx.exact.derivatives import Finding
 from derivx.exact.digits import DOUBLE_DIGITS
 from derivx.exact.values import exact_value, too_large
 from derivx.graph.expr import ARITHMETIC, Expr, in_order, number, substitute
@@ -19,7 +20,7 @@ from derivx.notation.write.printer import brief
 from derivx.problem.binder import Problem
 from derivx.problem.interval import read_interval
 from derivx.problem.modes import Output
-from derivx.study.answer import PointAnswer
+from derivx.study.answer import PointAnswer, real_root_hint
 from derivx.study.record import Value
 from derivx.study.study import Study
 from derivx.symbolic.algebra.forms import forms
@@ -97,18 +98,29 @@ class CriticalStudy(Study):
 
     @lazy
     def answer(self) -> Critical:
-        options = self.options
-        self._constants.deadline = Deadline(options.timeout)  # a caller may read it much later
+        options, (start, end) = self.options, self._ends
         reading = Reading(
             self._function, options.order, options.digits or DOUBLE_DIGITS, self._constants
         )
         try:
-            found = reading.between(*self._ends, options.output in (Output.PAGE, Output.FIELDS))
+            found = reading.between(start, end, options.output in (Output.PAGE, Output.FIELDS))
         except Unclear:
             raise InputError("no digits are found for the range", "Give simpler ends.") from None
-        is_usual = options.range is None and not self._ends[0].infinite
+        is_usual = options.range is None and not start.infinite
         usual = f"only {-_USUAL_REACH}:{_USUAL_REACH} is searched; for more, give --range A:B"
-        return found._replace(notes=[usual] if is_usual else [], warnings=self._warnings(found))
+        notes = [usual if is_usual else "", self._about_real_roots(found)]
+        return found._replace(notes=[*filter(None, notes)], warnings=self._warnings(found))
+
+    def _about_real_roots(self, found: Critical) -> str:
+        """A textbook's x^(2/3) has values below 0."""
+        assert self.formula
+        if all(span.behaviour != OUTSIDE for span in found.spans):
+            return ""
+        powers = (part for part in in_order(self.formula.outputs) if part.op == "**" and part.names)
+        cause = Finding("outside", reason=" ".join(map(brief, powers)))
+        return (
+            real_root_hint(self.formula, cause).strip().removesuffix(".").replace("For", "for", 1)
+        )
 
     def _warnings(self, found: Critical) -> list[str]:
         texts = [self.written(point.x.proven) for point in found.points]
@@ -121,6 +133,7 @@ class CriticalStudy(Study):
 
     @lazy
     def at_point(self) -> PointAnswer:
+        _ = self.answer  # callers read this part first, while the deadline is still ahead
         return PointAnswer()
 
     @lazy

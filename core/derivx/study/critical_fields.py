@@ -21,7 +21,10 @@ def _number(figure: Figure | None) -> dict[str, Any] | None:
 def _extreme(extreme: Extreme | None) -> dict[str, Any] | None:
     return extreme and {
         "value": _number(extreme.value),
-        "taken": [{"start": _number(start), "end": _number(end)} for start, end in extreme.taken],
+        "taken": [
+            part._asdict() | {"start": _number(part.start), "end": _number(part.end)}
+            for part in extreme.taken
+        ],
         "approached": [*map(_number, extreme.approached)],
         "tie_proven": extreme.is_tie_proven,
     }

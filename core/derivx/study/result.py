@@ -72,6 +72,6 @@ class Result(Mapping[str, Any]):
         return Fields, (dict(self),)
 
     def __repr__(self) -> str:
-        shown = ("status", "derivative", "decimal") if self.at else ("symbolic",)
-        shown = ("status", "critical") if self.critical else shown
+        shown = ["status", "derivative", "decimal"] if self.at else ["symbolic"]
+        shown = ["status", "critical"] if self.critical else shown
         return f"Result({', '.join(f'{name}={self[name]!r}' for name in shown)})"

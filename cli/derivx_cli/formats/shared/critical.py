@@ -1,10 +1,18 @@
 """Critical points: as a page for people, as rows, and as the remarks that go with -q."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from derivx.errors import counted
-from derivx.exact.critical.record import OUTSIDE, UNDECIDED, Critical, Extreme, Figure, Point, Span
+from derivx.exact.critical.record import (
+    OUTSIDE,
+    UNDECIDED,
+    Critical,
+    Extreme,
+    Figure,
+    Part,
+    Point,
+    Span,
+)
 from derivx.notation.write.printer import show
 from derivx.notation.write.spelling import latex_of, style_of
 from derivx.study.study import Study
@@ -135,26 +143,27 @@ class _Page:
             text = "unbounded" if found.bound else "no bound is proven"
         else:
             text = f"at most {found.bound.decimal}"
-            text += "" if found.bound.is_lipschitz else f" where it exists, but {self.name} breaks"
+            text += "" if found.bound.is_lipschitz else " between the breaks, and not across them"
         yield Fact(f"|{self.derivative}|", text)
 
     def _extreme(self, extreme: Extreme) -> str:
-        value, variable = extreme.value, self.variable
-        nearing = f"as {variable} nears {', '.join(map(self.short, extreme.approached))}"
-        if math.isinf(value.proven.double) and "inf" in value.proven.decimal:
+        value, comma = extreme.value, ", " if extreme.is_tie_proven else " or "
+        nearing = f"as {self.variable} nears {comma.join(map(self.short, extreme.approached))}"
+        if value.proven.decimal.endswith("inf"):
             return f"none: {self.name} is unbounded {nearing}"
         text = self.digits(value) + (f" = {self.short(value)}" if value.closed else "")
-        places = ", ".join(
-            self.short(start) if start is end else f"{self.short(start)} to {self.short(end)}"
-            for start, end in extreme.taken
-        )
-        if not extreme.taken:
-            text = f"none: {self.name} only approaches {text}, {nearing}"
+        if extreme.taken:
+            ways = [*map(self._part, extreme.taken), *([nearing] if extreme.approached else [])]
+            text += f", {comma.join(ways)}"
         else:
-            text += f", at {variable} = {places}" + (
-                f", or {nearing}" if extreme.approached else ""
-            )
-        return text + ("" if extreme.is_tie_proven else " (these tie to 50 more digits at least)")
+            text = f"none: {self.name} only approaches {text}, {nearing}"
+        return text + ("" if extreme.is_tie_proven else "; a tie to 70 more digits at least")
+
+    def _part(self, part: Part) -> str:
+        if part.start is part.end:
+            return f"at {self.short(part.start)}"
+        opener, closer = "[" if part.has_start else "(", "]" if part.has_end else ")"
+        return f"on {opener}{self.short(part.start)}, {self.short(part.end)}{closer}"
 
     def _ending(self) -> Iterator[Fact]:
         if message := self.study.message:

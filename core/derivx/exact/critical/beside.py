@@ -18,14 +18,14 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from derivx.catalogue import FUNCTIONS
-from derivx.exact.critical.factors import X
+from derivx.exact.critical.factors import X, cancelled
 from derivx.exact.critical.identities import Identities
-from derivx.exact.critical.intervals import call_over
-from derivx.exact.critical.places import Place, balls_at
+from derivx.exact.critical.intervals import call_over, identity_near_breaks
+from derivx.exact.critical.places import Place, balls_at, sign_of
 from derivx.exact.critical.sides import limit
-from derivx.graph.expr import ARITHMETIC, ZERO, Expr, node, number
+from derivx.graph.expr import ARITHMETIC, ZERO, Expr, in_order, node, number
 from derivx.graph.forward import Formulas, derivatives, partial
-from derivx.graph.rules import applied, definition
+from derivx.graph.rules import definition
 from derivx.graph.walk import Failure, Steps, Unclear, Walker, each
 from derivx.numbers.balls import from_fraction, whole_power
 from derivx.numbers.precision import precision
@@ -33,7 +33,7 @@ from derivx.numbers.series import along
 
 FARTHEST_REACH = Fraction(1, 16)  # L is above e here, so log(L)/L falls with t
 _HIGHEST_ORDER = 32
-_MOST_INTEGRALS = 8
+_MOST_REWRITES = 12
 _NONE = Fraction()
 
 
@@ -93,7 +93,12 @@ class Beside(Walker[Form]):
         self._box = balls_at(centre.union(centre + side * from_fraction(reach)), constants.deadline)
         self._least_log = -from_fraction(reach).log()
         self._log_share = arb(0).union(self._least_log.log() / self._least_log)  # log(L)/L
-        self._integrals = 0
+        self._rewrites = 0
+        self._own_parts: set[Expr] = set()
+
+    def has_a_sign(self, formula: Expr) -> bool:
+        self._own_parts = set(in_order([formula]))
+        return bool(sign_of(self.value(formula).ball))
 
     def step(self, expr: Expr) -> Steps[Form]:
         with suppress(Failure):
@@ -105,8 +110,9 @@ class Beside(Walker[Form]):
         if rough and not rough.ball.contains(0):
             return rough
         self.known[expr] = rough or Unclear()  # its derivative may hold the node itself
-        with suppress(Failure):
-            return (yield from self._by_integral(expr))
+        if rough or expr in self._own_parts:  # else it is a part of an identity, and may break
+            with suppress(Failure):
+                return (yield from self._by_integral(expr))
         if rough is None:
             raise Unclear
         return rough
@@ -122,13 +128,13 @@ class Beside(Walker[Form]):
 
     def _by_integral(self, expr: Expr) -> Steps[Form]:
         """By Cauchy's mean value theorem, against t**a * L**b."""
-        self._integrals += 1
-        if self._integrals > _MOST_INTEGRALS or expr.op in ("*", "/", "neg", "**"):
+        if expr.op in ("*", "/", "neg", "**"):  # these cancel nothing
             raise Unclear
+        self._count_a_rewrite()
         start = limit(expr, Place(self.x), self.side, self.constants)
         if isinstance(start, float):
             raise Unclear
-        slope = yield partial(expr, X.name)
+        slope = yield cancelled(partial(expr, X.name))
         if slope.rates:
             slope = Form(self._range(slope))
         power = slope.power + 1
@@ -171,17 +177,17 @@ class Beside(Walker[Form]):
             return Form(arb(0, 1))
         if entry.definitions:
             return (yield definition(expr))
-        if entry.near and entry.near.error == "0" and expr.args[-1].size <= expr.size < 50:
-            self._range(args[-1])  # the rule is for a break, and not for infinity
-            return (yield from self._once(applied(entry.near.formula, expr)))
-        raise Unclear
-
-    def _once(self, rule: Expr) -> Steps[Form]:
-        """A rule may call the function itself, so it counts against the limit."""
-        self._integrals += 1
-        if self._integrals > _MOST_INTEGRALS:
+        self._range(args[-1])  # the identity is for a break, and not for infinity
+        if (identity := identity_near_breaks(expr)) is None:
             raise Unclear
-        return (yield rule)
+        self._count_a_rewrite()
+        return (yield identity)
+
+    def _count_a_rewrite(self) -> None:
+        """An identity or an integral may lead to another, without end."""
+        self._rewrites += 1
+        if self._rewrites > _MOST_REWRITES:
+            raise Unclear
 
     def _log(self, form: Form) -> Form:
         total = Form(form.ball.log())

@@ -1,11 +1,13 @@
 """The sign chart of a derivative."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from derivx.catalogue import FUNCTIONS
 from derivx.exact.critical.boxes import LATE
 from derivx.exact.critical.factors import X
+from derivx.exact.critical.identities import whole_in
 from derivx.exact.critical.places import Place, Stretch
 from derivx.exact.critical.zeros import UNSETTLED, Zeros
 from derivx.exact.values import exact_value
@@ -59,8 +61,13 @@ class _Branches(Walker[Expr]):
         return simplified(part.op, *part.args)
 
     def _constant(self, constant: Expr) -> Expr:
-        is_clear = self.constants.ball(constant, 128) is not None
-        return constant if is_clear else exact_value(constant, {}, self.constants)
+        """A whole one is made to look so, since that decides where slopes such as u**a break."""
+        if (ball := self.constants.ball(constant, 128)) is None:
+            return exact_value(constant, {}, self.constants)
+        with suppress(Unclear):
+            if (whole := whole_in(ball)) is not None and not self.constants.sign(constant - whole):
+                return number(whole)
+        return constant
 
     def _sign(self, border: Expr) -> int:
         if self.zeros.is_flat(border, self.stretch):

@@ -6,24 +6,26 @@ its one-sided limits at those places. The slope's is found likewise, from the se
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from flint import arb
+
 from derivx.exact.critical.chart import derivative, sign_chart
-from derivx.exact.critical.identities import Identities
-from derivx.exact.critical.places import Place, Stretch
+from derivx.exact.critical.factors import X
+from derivx.exact.critical.identities import Identities, roots_in
+from derivx.exact.critical.places import Place, Stretch, order, sign_of
 from derivx.exact.critical.points import Site
 from derivx.exact.critical.sides import Limit, limit
 from derivx.exact.critical.zeros import Zeros
-from derivx.graph.expr import Expr, number
+from derivx.graph.expr import Expr, number, substitute
 from derivx.graph.walk import Unclear
 from derivx.notation.write.printer import decimal
-from derivx.numbers.balls import from_fraction, to_fraction
 from derivx.numbers.precision import precision
 
 _BOUND_DIGITS = 4
-_SMALLEST_BOUND = Fraction(1, 10**4000)  # as a fraction, exp(-1e12) would not fit in memory
+_LONGEST_EXPONENT = 4000  # as a fraction, exp(-1e12) would not fit in memory
 
 
 class Candidate(NamedTuple):
@@ -35,24 +37,25 @@ class Candidate(NamedTuple):
 
 
 def candidates(
-    sites: Sequence[Site], stretches: Sequence[Stretch], zeros: Zeros
+    sites: Sequence[Site], stretches: Sequence[Stretch], constants: Identities
 ) -> Iterator[Candidate]:
     """From left to right, for a complete chart of the first derivative."""
-    constants = zeros.constants
+    level: Limit | None = None  # of a flat stretch; it is passed on, so that its ties are proven
     for index, site in enumerate(sites):
-        if site.value:
-            yield Candidate(site.value, site.place, site.place, True)
-        if index == len(stretches) or not (formula := stretches[index].formula):
-            continue
-        stretch = stretches[index]
-        if not stretch.sign:
-            level = constants.at(formula, number(zeros.sample(stretch)))
+        level = (level or site.value) if site.is_continuous else None
+        if value := level or site.value:
+            yield Candidate(value, site.place, site.place, True)
+        stretch = stretches[index] if index < len(stretches) else None
+        if stretch and stretch.formula and not stretch.sign:
+            level = level or limit(stretch.formula, site.place, 1, constants)
             yield Candidate(level, stretch.left, stretch.right, True)
             continue
-        for end, side in ((site, 1), (sites[index + 1], -1)):
-            if not end.is_continuous:
-                value = limit(formula, end.place, side, constants)
-                yield Candidate(value, end.place, end.place, False)
+        level = None
+        if stretch and stretch.formula:
+            for end, side in ((site, 1), (sites[index + 1], -1)):
+                if not end.is_continuous:
+                    near = limit(stretch.formula, end.place, side, constants)
+                    yield Candidate(near, end.place, end.place, False)
 
 
 def best(
@@ -71,15 +74,25 @@ def best(
             finite = [pair for pair, is_kept in zip(finite, kept, strict=True) if is_kept]
     if not finite:
         raise Unclear
-    are_equal = all(constants.is_plainly_zero(value - finite[0][0]) for value, _ in finite)
-    return [each for _, each in finite], are_equal
+    first, *others = (each for _, each in finite)
+    return [first, *others], all(_are_equal(first, other, constants) for other in others)
+
+
+def _are_equal(one: Candidate, other: Candidate, constants: Identities) -> bool:
+    """False says nothing. An even function has its points in pairs, each the other's mirror."""
+    assert isinstance(one.value, Expr) and isinstance(other.value, Expr)
+    difference, mirror = one.value - other.value, Place(-one.start.value)
+    with suppress(Unclear):
+        if roots_in(other.start.value) and not order(mirror, other.start, constants):
+            difference = substitute(difference, {other.start.value: mirror.value})
+    return constants.is_plainly_zero(difference)
 
 
 def _ball(constant: Expr, bits: int, constants: Identities) -> Any:
     """One that is accurate to about so many bits, or else is nearly 0."""
     for more in (bits, 4 * bits, 16 * bits):
         ball = constants.ball(constant, more)
-        if ball is not None and (ball.is_zero() or ball.rel_accuracy_bits() > bits // 2):
+        if ball is not None and (ball.is_zero() or ball.rel_accuracy_bits() > bits - 100):
             return ball
         if ball is not None and constants.is_plainly_zero(constant):
             return ball * 0
@@ -90,39 +103,48 @@ def _ball(constant: Expr, bits: int, constants: Identities) -> Any:
 
 def slope_bound(pieces: Sequence[Stretch], zeros: Zeros) -> str:
     """The supremum of |f'| on some smooth pieces, rounded up. Raises Unclear."""
-    constants = zeros.constants
-    slopes = {
-        piece.formula: derivative(piece.formula, 1, zeros) for piece in pieces if piece.formula
-    }
-    values = []
+    constants, slopes, at_ends = zeros.constants, {}, []
     for piece in pieces:
-        for end in ((piece.left, 1), (piece.right, -1)) if piece.formula else ():
-            value = limit(slopes[piece.formula], *end, constants)
-            if isinstance(value, float):
-                return "inf"
-            values.append(value)
+        if piece.formula:
+            slope = slopes[piece.formula] = derivative(piece.formula, 1, zeros)
+            at_ends += [limit(slope, piece.left, 1, constants)]
+            at_ends += [limit(slope, piece.right, -1, constants)]
+    peaks = [(value, Place(value)) for value in at_ends if isinstance(value, Expr)]
+    if len(peaks) < len(at_ends):
+        return "inf"
     chart = sign_chart(pieces, 2, zeros)
     for stretch in chart.stretches:
         if stretch.doubt:
             raise Unclear
         if stretch.formula and stretch.left in chart.zeros:
-            values.append(constants.at(slopes[stretch.formula], stretch.left.value))
-    return str(decimal(max(_rounded_up(value, constants) for value in values)))
+            peaks.append((slopes[stretch.formula], stretch.left))
+    return _rounded_up(peaks, constants)
 
 
-def _rounded_up(constant: Expr, constants: Identities) -> Fraction:
-    """Its size. A ball cannot show that this is at most 1 if it is just 1, but a proof may."""
-    ball = _ball(constant, 128, constants)
+def _rounded_up(peaks: Sequence[tuple[Expr, Place]], constants: Identities) -> str:
+    """The largest size of some formulas, each at its place."""
+    balls = [constants.ball(substitute(slope, {X: at.constant}), 128) for slope, at in peaks]
+    least = max((ball.abs_lower() for ball in balls if ball is not None), default=0)
+    for index, (slope, at) in enumerate(peaks):
+        if balls[index] is None or not balls[index].rad() * 10**9 <= least:
+            balls[index] = _ball(constants.at(slope, at.value), 128, constants)
     with precision(128):
-        if abs(ball) < from_fraction(_SMALLEST_BOUND) and not ball.is_zero():
-            return _SMALLEST_BOUND
-        low, high = (_ceiling(to_fraction(end)) for end in (ball.abs_lower(), ball.abs_upper()))
-    is_exact = low != high and constants.is_plainly_zero(
-        constant - number(low if ball > 0 else -low)
+        if (most := max(ball.abs_upper() for ball in balls)).is_zero():
+            return "0"
+        if not abs(decades := most.log() / arb.const_log10()) < 2**50:
+            raise Unclear
+        exponent = math.floor(float(decades)) - (_BOUND_DIGITS - 1)
+        unit = arb(10) ** exponent
+        count = int((most / unit).upper().ceil().unique_fmpz())
+        less = (count - 1) * unit
+        above = [(peak, b) for peak, b in zip(peaks, balls, strict=True) if not abs(b) < less]
+    if abs(exponent) > _LONGEST_EXPONENT:
+        return f"{count / 10 ** (_BOUND_DIGITS - 1)}e{exponent + _BOUND_DIGITS - 1}"
+    # No ball shows that a slope of just 1 is at most 1, but a proof may.
+    exact = (count - 1) * Fraction(10) ** exponent
+    is_exact = all(
+        abs(ball).overlaps(less)
+        and constants.is_plainly_zero(constants.at(slope, at.value) - number(exact) * sign_of(ball))
+        for (slope, at), ball in above
     )
-    return low if is_exact else high
-
-
-def _ceiling(size: Fraction) -> Fraction:
-    context = Context(_BOUND_DIGITS, ROUND_CEILING, MIN_EMIN, MAX_EMAX)
-    return Fraction(context.divide(Decimal(size.numerator), Decimal(size.denominator)))
+    return str(decimal(exact if is_exact else count * Fraction(10) ** exponent))

@@ -18,8 +18,19 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import ARITHMETIC, ONE, ZERO, E, Expr, in_order, node, number, variable
-from derivx.graph.rules import definition
+from derivx.graph.expr import (
+    ARITHMETIC,
+    COMPARISONS,
+    ONE,
+    ZERO,
+    E,
+    Expr,
+    in_order,
+    node,
+    number,
+    variable,
+)
+from derivx.graph.rules import definition, template
 
 X = variable("x")
 # Within these sizes FLINT returns at once, so no deadline is needed.
@@ -42,14 +53,22 @@ def _fraction(value: Any) -> Fraction:
 
 
 def _in_simpler_terms(expr: Expr, is_thorough: bool) -> Expr | None:
-    """Unless thorough, a call that has a kernel stays, if its definition shows no divisor."""
-    if expr.op == "**" and expr.args[0] is E:
-        return node("exp", expr.args[1])
+    """A thorough one goes as far as germs do, so that their coefficients have the same atoms."""
+    if expr is E:
+        return node("exp", ONE)
+    if expr.op == "**" and expr.args[1].rational is None:
+        base, exponent = expr.args
+        if base is node("exp", ONE):
+            return node("exp", exponent)
+        return node("exp", exponent * node("log", base)) if is_thorough else None
     entry = FUNCTIONS.get(expr.op)
     if not entry or not entry.definitions:
-        return node("exp", ONE) if expr is E else None
-    is_worth_it = not entry.ball or entry.root or (entry.trig and entry.breaks)
-    return definition(expr) if is_worth_it or (is_thorough and entry.analytic) else None
+        return None
+    has_branches = any(
+        part.op in COMPARISONS for part in in_order([template(entry.definitions[0])])
+    )
+    shows_more = is_thorough or not entry.ball or entry.root or (entry.trig and entry.breaks)
+    return definition(expr) if shows_more and not has_branches else None
 
 
 def _spelled_out(root: Expr, is_thorough: bool) -> Expr:
@@ -82,7 +101,7 @@ class _Ring:
         self._atom(X, "x")
         for part in parts:
             self._quotients[part] = self._quotient(part)
-        self.numerators = [self._quotients[root][0] for root in spelled]
+        self.numerators, self.denominators = zip(*map(self._quotients.get, spelled), strict=True)
 
     def _atom(self, expr: Expr, *key: object) -> Any:
         text = tuple(map(str, key))
@@ -110,9 +129,13 @@ class _Ring:
         return _lowest(_times(a, c), _times(b, d))
 
     def _call(self, expr: Expr, args: list[tuple[Any, Any]]) -> Any:
+        trig = FUNCTIONS[expr.op].trig if expr.op in FUNCTIONS else None
+        top, bottom = args[0]
+        if trig and not top.is_zero() and top.leading_coefficient() < 0:  # sin(-u) is -sin(u)
+            mirrored = self._call(node(expr.op, -expr.args[0]), [(-top, bottom)])
+            return -mirrored if trig.sine % 2 else mirrored
         is_new = (expr.op, str(args)) not in self._generators
         atom = self._atom(expr, expr.op, args)
-        trig = FUNCTIONS[expr.op].trig if expr.op in FUNCTIONS else None
         if is_new and trig and trig.square:
             name, offset, sign = trig.square
             if (other := self._generators.get((name, str(args)))) is not None:
@@ -145,8 +168,9 @@ class _Ring:
 
     def factors(self, polynomial: Any) -> Iterator[Any]:
         """The irreducible ones, each once. That of 0 is 0."""
-        if polynomial.is_zero():
-            yield polynomial
+        if (rest := self.reduced(polynomial)).is_zero():
+            yield rest
+            return
         for factor, _ in polynomial.factor()[1]:
             shorter = self.reduced(factor)
             yield from self.factors(shorter) if len(shorter) < len(factor) else [factor]
@@ -204,9 +228,15 @@ def _as_a_product(polynomial: Any) -> Expr:
     scale, parts = polynomial.factor()
     product = number(_fraction(scale))
     for part, count in parts:
-        terms = (X**k * number(_fraction(c)) for k, c in enumerate(part.coeffs()))
-        product *= sum(terms, ZERO) ** int(count)
+        product *= _as_a_sum([*map(_fraction, part.coeffs())]) ** int(count)
     return product
+
+
+def _as_a_sum(coefficients: Sequence[Fraction]) -> Expr:
+    if len(coefficients) == 3:  # with the square completed, x occurs once
+        c, b, a = coefficients
+        return (X + number(b / a / 2)) ** 2 * number(a) + number(c - b * b / a / 4)
+    return sum((X**k * number(c) for k, c in enumerate(coefficients)), ZERO)
 
 
 def _operands(root: Expr) -> Iterator[Expr]:
@@ -242,6 +272,15 @@ def factors(expr: Expr) -> list[Factor]:
                 parts = [*map(ring.written, ring.factors(ring.numerators[0]))]
         found |= {part.formula: part for part in parts if any(_operands(part.formula))}
     return sorted(found.values(), key=lambda factor: factor.polynomial is None)
+
+
+def cancelled(expr: Expr) -> Expr:
+    """The same formula as one fraction in its lowest terms, unless that is too long."""
+    with suppress(_TooLong):
+        ring = _Ring([expr])
+        top, bottom = map(ring.written, (ring.numerators[0], ring.denominators[0]))
+        return top.formula / bottom.formula
+    return expr
 
 
 def is_multiple(expr: Expr, zeros: Sequence[Expr]) -> bool:

@@ -10,7 +10,7 @@ from derivx.exact.critical.factors import X
 from derivx.exact.critical.identities import Identities
 from derivx.graph.expr import ARITHMETIC, ONE, PI, ZERO, Expr, in_order, node, number
 from derivx.graph.forward import partial
-from derivx.numbers.balls import from_fraction, to_fraction
+from derivx.numbers.balls import from_fraction
 
 _LARGEST_DENOMINATOR = 10**6
 _LARGEST = 2**40
@@ -25,16 +25,24 @@ class Shape(NamedTuple):
     """From q to u."""
 
 
+def _root(degree: int, power_of_pi: int) -> Shape:
+    def formula(q: Expr) -> Expr:
+        radicand = q * PI if power_of_pi > 0 else q / PI if power_of_pi else q
+        return node("sqrt", radicand) if degree == 2 else radicand ** (ONE / degree)
+
+    return Shape(lambda u: u**degree / arb.pi() ** power_of_pi, formula)
+
+
+def _logarithm(share: int) -> Shape:
+    return Shape(lambda u: (u * share).exp(), lambda q: node("log", q) / share)
+
+
 _SHAPES = (
-    Shape(lambda u: u, lambda q: q),
-    Shape(lambda u: u / arb.pi(), lambda q: q * PI),
-    Shape(lambda u: u * u, lambda q: node("sqrt", q)),
+    *(_root(degree, power_of_pi) for degree in (1, 2, 3) for power_of_pi in (0, 1, -1)),
     Shape(lambda u: u.log(), lambda q: node("exp", q)),
-    Shape(lambda u: u.exp(), lambda q: node("log", q)),
-    Shape(lambda u: u**3, lambda q: q ** (ONE / 3)),
-    Shape(lambda u: u**4, lambda q: q ** (ONE / 4)),
-    Shape(lambda u: u * arb.pi(), lambda q: q / PI),
-    Shape(lambda u: u * u / arb.pi(), lambda q: node("sqrt", q * PI)),
+    *map(_logarithm, (1, 2, 3)),
+    *(_root(degree, 0) for degree in (4, 5, 6)),
+    Shape(lambda u: u.sinh(), lambda q: node("asinh", q)),
 )
 _INVERSES = {"sin": "asin", "tan": "atan", "cos": "acos"}
 
@@ -92,12 +100,13 @@ def _forms(value: Any) -> Iterator[Expr]:
     for shape in _SHAPES:
         if (fraction := _as_a_fraction(shape.fraction(abs(value)))) is not None:
             yield shape.formula(fraction) * (1 if value > 0 else -1)
-    if (turns := (value / arb.pi() + 0.5).floor().unique_fmpz()) is None:
+    if not abs(value) < _LARGEST:
         return
+    turns = round(float(value / arb.pi()))
     angle = value - arb.pi() * turns
     for function, inverse in _INVERSES.items():
         if fraction := _as_a_fraction(abs(getattr(angle, function)())):
-            yield PI * int(turns) + node(inverse, fraction) * (1 if angle > 0 else -1)
+            yield PI * turns + node(inverse, fraction) * (1 if angle > 0 else -1)
 
 
 def _as_a_fraction(ball: Any) -> Expr | None:
@@ -105,5 +114,6 @@ def _as_a_fraction(ball: Any) -> Expr | None:
         return None
     if abs(ball) < 1 / _LARGEST:
         return ZERO if ball.contains(0) else None
-    near: Fraction = to_fraction(ball.mid()).limit_denominator(_LARGEST_DENOMINATOR)
+    # A fraction this simple is far nearer to the nearest double than any other is.
+    near = Fraction(float(ball)).limit_denominator(_LARGEST_DENOMINATOR)
     return number(near) if ball.overlaps(from_fraction(near)) else None

@@ -1,6 +1,7 @@
 """Constants whose zeros are mostly proven without SymPy, which takes long to load."""
 
 from collections.abc import Callable
+from typing import Any
 
 from derivx.exact.critical.factors import X, is_multiple
 from derivx.graph.expr import ARITHMETIC, Enclosed, Expr, in_order, number, substitute
@@ -17,11 +18,19 @@ def roots_in(expr: Expr) -> list[Expr]:
     return [part for part in in_order([expr]) if isinstance(part, Enclosed)]
 
 
+def whole_in(ball: Any) -> int | None:
+    """The whole number in a narrow ball. FLINT's own search ends the process on exp(-1e300)."""
+    if ball is None or not (abs(ball) < 2**50 and ball.rad() < 0.25):
+        return None
+    whole = round(float(ball))
+    return whole if ball.contains(whole) else None
+
+
 class Identities(Constants):
     def __init__(self, deadline: Deadline, tidy: Tidy) -> None:
         super().__init__(deadline)
-        self.equations: dict[Expr, Expr] = {}
-        """For each root without a closed form, the formula in x that is 0 there."""
+        self.equations: dict[Expr, list[Expr]] = {}
+        """For each root without a closed form, formulas in x that are 0 there."""
         self._tidy = tidy
         self._tidied: dict[Expr, Expr] = {}
         self._plain_zeros: dict[Expr, bool] = {}
@@ -44,9 +53,10 @@ class Identities(Constants):
 
     def _is_zero_by_algebra(self, expr: Expr) -> bool:
         if expr not in self._plain_zeros:
-            roots = [root for root in roots_in(expr) if root in self.equations]
-            zeros = [substitute(self.equations[root], {X: root}) for root in roots]
-            is_zero = not roots_in(expr) and self._tidy(expr).rational == 0
+            roots = roots_in(expr)
+            known = ((root, zero) for root in roots for zero in self.equations.get(root, ()))
+            zeros = [substitute(zero, {X: root}) for root, zero in known]
+            is_zero = not roots and self._tidy(expr).rational == 0
             self._plain_zeros[expr] = is_zero or is_multiple(expr, zeros)
         return self._plain_zeros[expr]
 
@@ -63,10 +73,9 @@ class Identities(Constants):
     def _whole_if_so(self, constant: Expr) -> Expr:
         if constant.rational is not None or constant.names:
             return constant
-        ball = self.ball(constant, 128)
-        whole = ball.unique_fmpz() if ball is not None and abs(ball) < 2**64 else None
-        is_whole = whole is not None and self.is_plainly_zero(constant - int(whole))
-        return number(int(whole or 0)) if is_whole else constant
+        whole = whole_in(self.ball(constant, 128))
+        is_whole = whole is not None and self.is_plainly_zero(constant - whole)
+        return number(whole or 0) if is_whole else constant
 
     def at(self, expr: Expr, x: Expr) -> Expr:
         """A formula at a point that is clear of its breaks."""

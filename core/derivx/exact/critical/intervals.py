@@ -7,10 +7,10 @@ from typing import Any
 
 from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import ARITHMETIC, Expr, node, variable
-from derivx.graph.rules import definition
+from derivx.graph.rules import applied, definition
 from derivx.graph.walk import Steps, Unclear, Walker, each
 from derivx.isolation.deadline import Deadline
-from derivx.numbers.balls import Balls, from_fraction, whole_power
+from derivx.numbers.balls import Balls, TooLarge, from_fraction, whole_power
 
 Ends = tuple[Any, Any]
 
@@ -21,7 +21,19 @@ def call_over(call: Expr, balls: list[Any], deadline: Deadline | None) -> Any:
     args = (
         variable(name) if arg.names else arg for name, arg in zip(point, call.args, strict=True)
     )
-    return Balls(point, point, deadline).value(node(call.op, *args))
+    named, system = node(call.op, *args), Balls(point, point, deadline)
+    try:
+        return system.value(named)
+    except TooLarge:  # below 0, FLINT's digamma fails on all but the narrowest balls
+        if rule := identity_near_breaks(named):
+            return system.value(rule)
+        raise
+
+
+def identity_near_breaks(call: Expr) -> Expr | None:
+    """An equal formula that shows where it breaks, as the reflection formula does for gamma."""
+    near = FUNCTIONS[call.op].near
+    return applied(near.formula, call) if near and near.error == "0" else None
 
 
 def _hull(*balls: Any) -> Ends:

@@ -1,15 +1,16 @@
 """Exact points of the line, and the stretches between them."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import arb, ctx
 
-from derivx.exact.critical.factors import X
+from derivx.exact.critical.factors import X, is_multiple
 from derivx.exact.critical.guesses import guesses
-from derivx.exact.critical.identities import Identities
-from derivx.graph.expr import ZERO, Enclosed, Expr, number, substitute
+from derivx.exact.critical.identities import Identities, whole_in
+from derivx.graph.expr import PI, ZERO, Enclosed, Expr, in_order, node, number, substitute
 from derivx.graph.forward import partial
 from derivx.graph.walk import Failure, Unclear
 from derivx.isolation.deadline import Deadline
@@ -136,7 +137,7 @@ class Root(Place):
         super().__init__(Enclosed(_Narrowing(bracket, constants.deadline)))
         self.bracket = bracket
         self._constants = constants
-        constants.equations[self.constant] = bracket.formula
+        constants.equations[self.constant] = [bracket.formula]
 
     @lazy
     def value(self) -> Expr:
@@ -146,7 +147,23 @@ class Root(Place):
             for guess in guesses(formula, ball, constants) if ball is not None else ():
                 if self._is_at(guess, ball):
                     return constants.tidied(guess)
+            constants.equations[self.constant] += self._about_angles()
         return self.constant
+
+    def _about_angles(self) -> Iterator[Expr]:
+        """Equations, if it is where some angle is a whole number of quarter turns."""
+        formula, deadline = self.bracket.formula, self._constants.deadline
+        calls = (part for part in in_order([formula]) if part.op in ("sin", "cos"))
+        for angle in dict.fromkeys(call.args[0] for call in calls):
+            quarters = angle * 2 / PI
+            if (count := whole_in(ball_at(quarters, self.constant, deadline))) is None:
+                continue
+            sine, cosine = (number((0, 1, 0, -1)[turn % 4]) for turn in (count, count + 1))
+            values = {node("sin", angle): sine, node("cos", angle): cosine}
+            first, last = (sign_at(quarters - count, x, deadline) for x in self.bracket[1:3])
+            # That angle occurs in the bracket, and gives a zero. There is only one.
+            if first * last < 0 and is_multiple(substitute(formula, values), ()):
+                yield from (quarters - count, *(call - value for call, value in values.items()))
 
     def _is_at(self, guess: Expr, ball: Any) -> bool:
         constants = self._constants

@@ -7,11 +7,11 @@ from derivx.exact.critical.chart import derivative
 from derivx.exact.critical.factors import X
 from derivx.exact.critical.places import Place, Stretch
 from derivx.exact.critical.record import UNDECIDED
-from derivx.exact.critical.sides import is_clear, limit, sign_beside
+from derivx.exact.critical.sides import is_clear, sign_beside
 from derivx.exact.critical.zeros import Zeros
 from derivx.exact.values import exact_value
 from derivx.exact.verdict import judge
-from derivx.graph.expr import Expr
+from derivx.graph.expr import Expr, node
 from derivx.graph.walk import Failure, Unclear, Undefined
 
 _KINDS = {"kink": "corner", "isolated": "isolated"}  # the other breaks go by their status
@@ -56,8 +56,10 @@ class Sites:
             return Site(place, kind="" if place.is_mark else UNDECIDED)
 
     def _smooth(self, place: Place, neighbours: Neighbours, is_zero: bool) -> Site:
-        formulas = (stretch.formula for stretch in neighbours.values())
-        formula = next(filter(None, formulas), self.formula)
+        # A neighbour's formula has no branches, but may have a break that f lacks.
+        plain = filter(None, (stretch.formula for stretch in neighbours.values()))
+        usable = (each for each in plain if is_zero or is_clear(each, place.value, self.constants))
+        formula = next(usable, self.formula)
         site = Site(place, self.constants.at(formula, place.value))
         if not is_zero:
             slope = self.constants.at(derivative(formula, self.order, self.zeros), place.value)
@@ -99,29 +101,30 @@ class Sites:
         for side in (-1, 1):
             with suppress(Undefined):
                 rises.add(self._rise(site, side, neighbours))
-        return {(1,): "minimum", (-1,): "maximum"}.get(tuple(rises - {0}), "")
+        return {1: "minimum", -1: "maximum"}.get(sum(rises), "")
 
     def _rise(self, site: Site, side: int, neighbours: Neighbours) -> int:
         """The sign of the change in f, on leaving the point to one side."""
         assert site.value
-        if not site.is_continuous:
-            near = limit(self.formula, site.place, side, self.constants)
-            if isinstance(near, float):
-                return 1 if near > 0 else -1
-            if jump := self.constants.sign(near - site.value):
-                return jump
-        return side * self._sign(site.place, side, neighbours)
+        stretch = neighbours.get(side)
+        if stretch and not stretch.doubt and (site.is_continuous or not stretch.formula):
+            return side * _sign_on(stretch)
+        return sign_beside(node("-", self.formula, site.value), site.place, side, self.constants)
 
     def _sign(self, place: Place, side: int, neighbours: Neighbours) -> int:
-        """That of the derivative. Raises Undefined if f has no values on that side."""
-        stretch = neighbours.get(side)
-        if stretch and not stretch.doubt:
-            if stretch.formula is None:
-                raise Undefined
-            return stretch.sign
-        limit(self.formula, place, side, self.constants)
+        """That of the derivative. Past an end of the range, a germ gives it."""
+        if side in neighbours:
+            return _sign_on(neighbours[side])
         slope = derivative(self.formula, self.order, self.zeros)
         return sign_beside(slope, place, side, self.constants)
+
+
+def _sign_on(stretch: Stretch) -> int:
+    if stretch.doubt:
+        raise Unclear
+    if stretch.formula is None:
+        raise Undefined
+    return stretch.sign
 
 
 def _is_flat(neighbours: Neighbours) -> bool:

@@ -19,13 +19,14 @@ from derivx.exact.critical.record import (
     Critical,
     Extreme,
     Figure,
+    Part,
     Point,
     Span,
 )
 from derivx.exact.critical.sides import Limit
 from derivx.exact.critical.zeros import UNSETTLED, Zeros
 from derivx.exact.digits import EXACT_ZERO, Proven, bits_for
-from derivx.graph.expr import Expr, bits
+from derivx.graph.expr import Expr, number
 from derivx.graph.walk import Failure
 from derivx.isolation.deadline import Deadline, OutOfTime
 from derivx.notation.write.printer import brief, decimal
@@ -81,7 +82,7 @@ class Reading:
             yield sites.at(place, neighbours, place in chart.zeros), before
 
     def _point(self, site: Site) -> Point:
-        value = site.value and self._figure(site.value)
+        value = self._figure(site.value) if site.value else None
         return Point(self._x(site.place), value, site.kind, site.also, site.order)
 
     def _extend(self, spans: list[Span], stretch: Stretch, start: Site) -> None:
@@ -103,7 +104,7 @@ class Reading:
         pieces: Sequence[Stretch],
     ) -> Critical:
         with suppress(Failure, OutOfTime):
-            candidates = list(extremes.candidates(sites, stretches, self._zeros()))
+            candidates = list(extremes.candidates(sites, stretches, self.constants))
             found = found._replace(largest=self._extreme(candidates, 1))
             found = found._replace(smallest=self._extreme(candidates, -1))
         if not any(piece.formula for piece in pieces):
@@ -121,18 +122,22 @@ class Reading:
         figures = [self._figure(each.value) for each in best]
         if len({figure.proven.decimal for figure in figures}) > 1:  # on two sides of a rounding tie
             raise Failure
-        taken: list[tuple[Figure, Figure]] = []
-        for each in (each for each in best if each.is_taken):
-            start, end = self._x(each.start), self._x(each.end)
-            is_joined = taken and taken[-1][1] is start and each.start.value in self._valued(best)
-            taken.append((taken.pop()[0] if is_joined else start, end))
+        taken = self._parts([each for each in best if each.is_taken])
         near = [] if taken and are_equal else [self._x(c.start) for c in best if not c.is_taken]
         figure = figures[0] if are_equal else Figure(figures[0].proven)
         return Extreme(figure, taken, list(dict.fromkeys(near)), are_equal)
 
-    @staticmethod
-    def _valued(best: Sequence[extremes.Candidate]) -> set[Expr]:
-        return {each.start.value for each in best if each.is_taken and each.start is each.end}
+    def _parts(self, taken: Sequence[extremes.Candidate]) -> list[Part]:
+        """Points and open stretches, joined where they touch."""
+        parts: list[Part] = []
+        for each in taken:
+            is_a_point = each.start is each.end
+            part = Part(self._x(each.start), self._x(each.end), is_a_point, is_a_point)
+            if parts and parts[-1].end is part.start and (is_a_point or parts[-1].has_end):
+                parts[-1] = parts[-1]._replace(end=part.end, has_end=is_a_point)
+            else:
+                parts.append(part)
+        return parts
 
     def _x(self, place: Place) -> Figure:
         return self._figure(place.infinite * math.inf if place.infinite else place.value)
@@ -150,10 +155,14 @@ class Reading:
                 return Figure(EXACT_ZERO)
         form = self.constants.tidied(constant)
         proven = self._prover.constant(constant if form.rational is None else form)
-        if roots_in(form) or len(brief(form)) > _LONGEST_CLOSED_FORM or _is_decimal(form.rational):
-            return Figure(proven)
-        return Figure(proven, form)
+        is_short = not roots_in(form) and len(brief(form)) <= _LONGEST_CLOSED_FORM
+        return Figure(proven, form if is_short and self._adds_to(form, proven) else None)
 
-
-def _is_decimal(value: Fraction | None) -> bool:
-    return value is not None and (bits(value) > 1000 or decimal(abs(value)) is not None)
+    def _adds_to(self, form: Expr, digits: Proven) -> bool:
+        """0.25 and log(8)/log(2) say no more than their digits."""
+        if form.rational is not None:
+            return decimal(abs(form.rational)) is None
+        if not digits.fits_double:
+            return True
+        rest = self.constants.ball(form - number(Fraction(digits.short)), 512)
+        return rest is None or not rest.contains(0)

@@ -35,12 +35,20 @@ class Span(NamedTuple):
     """Why it is undecided."""
 
 
+class Part(NamedTuple):
+    """Some of the range. For one point, its start is its end."""
+
+    start: Figure
+    end: Figure
+    has_start: bool
+    has_end: bool
+
+
 class Extreme(NamedTuple):
     """The supremum or the infimum."""
 
     value: Figure
-    taken: Sequence[tuple[Figure, Figure]]
-    """From where to where f has this value. For a point, the two are the same."""
+    taken: Sequence[Part]
     approached: Sequence[Figure]
     is_tie_proven: bool = True
     """If not, the values at all these agree far beyond the digits, and at least one is meant."""

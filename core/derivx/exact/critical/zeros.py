@@ -1,6 +1,6 @@
 """Cutting a stretch at the zeros of a formula that is smooth on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
@@ -117,21 +117,20 @@ class Zeros:
         ends = inner_ends(stretch.left, stretch.right, self.constants)
         low, first_doubt = self._margin(formula, stretch.left, 1, ends)
         high, last_doubt = self._margin(formula, stretch.right, -1, ends)
-        start, stop = _binary(low, high)
+        inner = Stretch(mark(low), mark(high))
         # Each place, with the doubt about the stretch that ends there.
         places = [(stretch.left, ""), *([(mark(low), first_doubt)] if first_doubt else [])]
-        for finding in Bisection(formula, self.constants, self.deadline).findings(start, stop):
-            if finding.zero:
+        findings = Bisection(formula, self.constants, self.deadline).findings(*_binary(low, high))
+        for finding in findings:
+            if finding.zero is None:
+                places += [(mark(finding.low), "")] if finding.low > low else []
+                places += [(mark(min(finding.high, high)), finding.doubt)]
+            elif low <= finding.low < finding.high <= high or self._is_inside(finding.zero, inner):
                 places.append((finding.zero, ""))
-                continue
-            if finding.low > start:
-                places.append((mark(finding.low), ""))
-            if finding.high < stop:
-                places.append((mark(finding.high), finding.doubt))
-            else:
-                last_doubt, high = finding.doubt, None
-        if last_doubt and high is not None:
+        if last_doubt:
             places.append((mark(high), ""))
+        elif places[-1][0].constant is inner.right.constant and places[-1][1]:
+            last_doubt = places.pop()[1]
         places.append((stretch.right, last_doubt))
         for (left, _), (right, doubt) in pairwise(places):
             yield stretch._replace(left=left, right=right, doubt=doubt)
@@ -160,12 +159,13 @@ class Zeros:
         centre = constants.ball(place.constant, PRECISIONS[0])
         size = 0 if centre is None else int(to_fraction(centre.abs_upper())).bit_length()
         bits = 128 * (1 + (2 * small + size) // 64)
-        if (centre := constants.ball(place.constant, bits)) is None:
+        centre = constants.ball(place.constant, bits)
+        if centre is None or not centre.rad() < from_fraction(reach / 16):
             raise Unclear
         with precision(bits):
             if place.infinite or not sign_of(ball_at(formula, centre, self.deadline)):
                 seen, x, inward = seen_from(formula, place, side)
-                if not sign_of(Beside(x, inward, reach, constants, bits).value(seen).ball):
+                if not Beside(x, inward, reach, constants, bits).has_a_sign(seen):
                     raise Unclear
             else:
                 box = centre.union(centre + side * from_fraction(reach))
@@ -174,7 +174,12 @@ class Zeros:
         if place.infinite:
             return place.infinite * between(1 / reach, 2 / reach, SHARES[0])
         middle = to_fraction(centre.mid())
-        return between(*sorted((middle, middle + side * reach)), SHARES[0])
+        return _toward(middle, side * reach)
+
+
+def _toward(x: Fraction, step: Fraction) -> Fraction:
+    """A binary fraction, about half a step on."""
+    return between(min(x, x + step), max(x, x + step), SHARES[0])
 
 
 def _binary(low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
@@ -183,7 +188,7 @@ def _binary(low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
     def outward(x: Fraction, side: int) -> Fraction:
         if x.denominator.bit_count() == 1:
             return x
-        return between(*sorted((x, x + side * Fraction(1, x.denominator << 64))), SHARES[0])
+        return _toward(x, Fraction(side, x.denominator << 64))
 
     return outward(low, -1), outward(high, 1)
 
@@ -218,7 +223,3 @@ def _joined(stretches: Iterator[Stretch]) -> list[Stretch]:
         else:
             joined.append(stretch)
     return joined
-
-
-def inner_places(stretches: Sequence[Stretch]) -> list[Place]:
-    return [stretch.left for stretch in stretches[1:]]
