@@ -17,6 +17,7 @@ NAMES = (
     "estimates",
     "published",
     "textbook",
+    "critical",
     "orders",
     "reverse",
     "operations",

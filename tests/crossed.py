@@ -44,6 +44,8 @@ MODES = {
     "plot of a range": "{f} --range {at}:{size}:3 --plot",
     "plot file": "{f} --at {at} --plot-file picture.svg",
     "range": "{f} --range {at}:{size}:3",
+    "critical points": "{f} --critical",
+    "drawn inflections": "{f} --critical -n 2 --range {at}:{size} --plot",
     "table": "{f} --points -",
     "table with digits": "{f} --points - --digits 20",
     "table by a method": "{f} --points - -m {method} --stencil 0,1,3",

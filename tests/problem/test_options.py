@@ -20,6 +20,7 @@ VALUES = {
     "format": "markdown",
     "partial": "x,a",
     "taylor": "1",
+    "critical": None,
     "of": "x",
     "side": "left",
     "uncertainty": "a=0.25",
@@ -66,6 +67,7 @@ MODES = {
     "polynomial": "--at x=-1,a=3 --wrt x --taylor 2",
     "budget": "--at x=0.7+/-0.1,a=3",
     "code": "--code c",
+    "critical points": "--at a=3 --critical",
     "range": "--at a=3 --range 0.3:0.7:2",
     "table by a method": "--at a=3 --points rows.csv -m forward",
 }
@@ -121,6 +123,9 @@ def without_warnings(ran, output):
 
 
 REFUSED = [
+    "x --critical --explain",
+    "a*x --critical --at a=1+/-0.1",
+    "--command ./absent --critical",
     "x --points rows.csv --range 0:1",
     "x --range 0:1 --taylor 2",
     "x --points rows.csv --taylor 2",
@@ -149,7 +154,8 @@ REFUSED = [
 def test_each_conflict_is_refused_with_its_cause_and_its_mend(cli, conflict, line):
     ran = cli(*shlex.split(line))
     assert (ran.code, ran.out) == (2, "")
-    assert ran.err == f"error: {conflict.cause}\n{conflict.mend}\n".replace("{}", "--digits")
+    named = "--explain" if "--critical" in line else "--digits"
+    assert ran.err == f"error: {conflict.cause}\n{conflict.mend}\n".replace("{}", named)
 
 
 @pytest.mark.parametrize("line", ["x -m exact", "x --step auto", "x --at 1 --code c -f JSON"])

@@ -32,7 +32,8 @@ def marked_curve(study: Study, found: Critical) -> Chart:
     if marks:
         order = study.layout.order
         label = "critical points" if order == 1 else f"derivative {order} is 0 or missing"
-        series.append(Series(label, x, y, "point"))
+        apart = [[each for value in axis for each in (value, math.nan)] for axis in (x, y)]
+        series.append(Series(label, apart[0], apart[1], "point"))  # no line is to join them
     title = "The function" if found.is_complete else f"The function, in part {UNDECIDED}"
     return Chart(title, name, curve.name, ends, (low, high), series)
 

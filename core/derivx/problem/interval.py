@@ -26,7 +26,7 @@ def of_one_variable(binder: Binder) -> Problem:
         have = f"{listed(names)} have no value" if names else "--at gives every name a value"
         cause = f"--critical needs one variable, and {have}"
         raise InputError(cause, "Give all names but one a value, as in --at a=2.")
-    if list(problem.wrt) != names:
+    if list(problem.wrt) != names and not problem.uncertainties:  # the plan refuses those
         cause = f"--critical varies {names[0]}, which has no value, and not {listed(problem.wrt)}"
         raise InputError(cause, "Give the other names values with --at, and the variable none.")
     return problem

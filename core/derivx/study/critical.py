@@ -127,7 +127,7 @@ class CriticalStudy(Study):
         alike = [
             "some points agree in all the digits shown. Give more --digits to tell them apart."
         ]
-        values = [point.value.proven for point in found.points if point.value]
+        values = [each.proven for point in found.points for each in (point.x, point.value) if each]
         bounds = [value.warning for value in values if value.is_bound]
         return [*(alike if len(set(texts)) < len(texts) else []), *bounds[:1]]
 

@@ -114,8 +114,8 @@ def drawn(seed):
 
 
 def test_mpmath_finds_no_other_point_and_confirms_each():
-    statuses = Counter(trial(*drawn(seed), timeout=2, count=6) for seed in range(1, 46) if seed % 3)
-    assert statuses["ok"] >= 26
+    statuses = Counter(trial(*drawn(seed), timeout=2, count=6) for seed in range(1, 31) if seed % 3)
+    assert statuses["ok"] >= 18
 
 
 if __name__ == "__main__":

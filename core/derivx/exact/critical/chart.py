@@ -56,6 +56,8 @@ class _Branches(Walker[Expr]):
             return self._constant(part)
         if part.op == "**":
             return self._power(*part.args)
+        if (inner := FUNCTIONS.get(part.args[0].op)) and inner.inverts == part.op:
+            return part.args[0].args[0]
         if border := own_border(part):
             return self._within_border(part, self._sign((yield border.zero)))
         return simplified(part.op, *part.args)

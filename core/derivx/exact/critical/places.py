@@ -102,7 +102,7 @@ class _Narrowing:
             with precision(bits + 64):
                 ball = self._ends[0].union(self._ends[1])
             accuracy = ball.rel_accuracy_bits()
-            if accuracy >= bits or abs(ball) < arb(2) ** (-2 * bits):
+            if accuracy >= bits or (ball.contains(0) and ball.rad() < arb(2) ** (-2 * bits)):
                 return ball
             with precision(min(2 * max(accuracy, 0), bits) + self._spare_bits):
                 if not self._narrow():
@@ -118,11 +118,14 @@ class _Narrowing:
         if not low < middle < high:
             return False
         value = ball_at(self.bracket.formula, middle, self.deadline)
-        newton = middle - value / ball_at(self._slope, low.union(high), self.deadline)
+        slope = ball_at(self._slope, low.union(high), self.deadline)
+        steps = [middle - value / slope]
+        if low <= 0 <= high:  # a step from 0 finds the size of a tiny zero at once
+            steps.append(-ball_at(self.bracket.formula, arb(0), self.deadline) / slope)
         if sign := sign_of(value):
             low, high = (middle, high) if sign == self.bracket.first_sign else (low, middle)
-        if newton.is_finite():
-            low, high = max(low, newton.lower()), min(high, newton.upper())
+        for step in filter(arb.is_finite, steps):
+            low, high = max(low, step.lower()), min(high, step.upper())
         self._ends = low, high
         return bool(high - low < width * 0.75)
 

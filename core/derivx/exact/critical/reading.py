@@ -26,10 +26,10 @@ from derivx.exact.critical.record import (
 from derivx.exact.critical.sides import Limit
 from derivx.exact.critical.zeros import UNSETTLED, Zeros
 from derivx.exact.digits import EXACT_ZERO, Proven, bits_for
-from derivx.graph.expr import Expr, number
+from derivx.graph.expr import ZERO, Expr, number
 from derivx.graph.walk import Failure
 from derivx.isolation.deadline import Deadline, OutOfTime
-from derivx.notation.write.printer import brief, decimal
+from derivx.notation.write.printer import brief
 
 _LONGEST_CLOSED_FORM = 32  # characters
 _TIE_BITS = 384  # beyond those of the digits
@@ -152,17 +152,15 @@ class Reading:
     def _finite_figure(self, constant: Expr) -> Figure:
         with suppress(Failure):
             if not self.constants.sign(constant):
-                return Figure(EXACT_ZERO)
+                return Figure(EXACT_ZERO, ZERO)
         form = self.constants.tidied(constant)
         proven = self._prover.constant(constant if form.rational is None else form)
         is_short = not roots_in(form) and len(brief(form)) <= _LONGEST_CLOSED_FORM
         return Figure(proven, form if is_short and self._adds_to(form, proven) else None)
 
     def _adds_to(self, form: Expr, digits: Proven) -> bool:
-        """0.25 and log(8)/log(2) say no more than their digits."""
-        if form.rational is not None:
-            return decimal(abs(form.rational)) is None
-        if not digits.fits_double:
+        """log(8)/log(2) says less than its digits."""
+        if form.rational is not None or not digits.fits_double:
             return True
         rest = self.constants.ball(form - number(Fraction(digits.short)), 512)
         return rest is None or not rest.contains(0)

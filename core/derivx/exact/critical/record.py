@@ -14,7 +14,7 @@ class Figure(NamedTuple):
 
     proven: Proven
     closed: Expr | None = None
-    """A short exact form, if it says more than the digits."""
+    """An exact form, if a short one is proven."""
 
 
 class Point(NamedTuple):
