@@ -46,6 +46,7 @@ def enclosure(text, point, side):
         ("atan(1/x) - pi/2", 0, 1),
         ("2 + sin(1/x)", 0, 1),
         ("gamma(x) + 3", -1, 1),
+        ("loggamma(x) - 1", 0, 1),
     ],
 )
 def test_the_enclosure_holds_and_gives_a_sign(text, point, side):

@@ -23,7 +23,7 @@ from derivx.exact.critical.identities import Identities
 from derivx.exact.critical.intervals import call_over, identity_near_breaks
 from derivx.exact.critical.places import Place, balls_at, sign_of
 from derivx.exact.critical.sides import limit
-from derivx.graph.expr import ARITHMETIC, ZERO, Expr, in_order, node, number
+from derivx.graph.expr import ARITHMETIC, COMPARISONS, ZERO, Expr, in_order, node, number
 from derivx.graph.forward import Formulas, derivatives, partial
 from derivx.graph.rules import definition
 from derivx.graph.walk import Failure, Steps, Unclear, Walker, each
@@ -148,6 +148,8 @@ class Beside(Walker[Form]):
         op = expr.op
         if not expr.names:
             raise Unclear
+        if op in COMPARISONS:
+            return (yield from self._branch(expr))
         args: list[Form] = yield from each(expr.args)
         if op == "neg":
             return args[0].times(Form(arb(-1)))
@@ -162,9 +164,13 @@ class Beside(Walker[Form]):
             return (yield node("exp", exponent * node("log", base)))
         return args[0].raised(exponent.rational)
 
-    def _call(self, expr: Expr, args: list[Form]) -> Steps[Form]:
-        if (entry := FUNCTIONS.get(expr.op)) is None:
+    def _branch(self, where: Expr) -> Steps[Form]:
+        if not (side := sign_of((yield node("-", *where.args[:2])).ball)):
             raise Unclear
+        return (yield where.args[2 if COMPARISONS[where.op](side, 0) else 3])
+
+    def _call(self, expr: Expr, args: list[Form]) -> Steps[Form]:
+        entry = FUNCTIONS[expr.op]
         with suppress(Failure):
             ball = call_over(expr, [*map(self._range, args)], self.deadline)
             if not entry.definitions or not ball.contains(0):
