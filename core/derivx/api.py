@@ -12,8 +12,8 @@ from derivx.isolation.deadline import OutOfTime
 from derivx.problem.binder import Binder, time_limit_for
 from derivx.problem.doubts import refuse_if_strict
 from derivx.problem.options import CHECK, DERIVATIVE, Options, keywords
-from derivx.study.opening import study_of
 from derivx.study.result import Result
+from derivx.study.study import Study
 from derivx.symbolic.derivation import untidied
 
 if TYPE_CHECKING:
@@ -51,6 +51,16 @@ def _options(function: Callable[..., Any], **given: Any) -> Options:
     return Options.read(given)
 
 
+def _study(binder: Binder) -> Study:
+    if binder.options.critical:
+        from derivx.study.critical import CriticalStudy
+
+        return CriticalStudy(binder)
+    if binder.options.range is not None:
+        raise InputError("range is the interval of critical points", "Give critical=True too.")
+    return Study(binder.at_a_point())
+
+
 @_takes(keywords(DERIVATIVE))
 def differentiate(formula: Any, at: Any = None, **options: Any) -> Result:
     """Differentiate text, a SymPy expression or a Python function.
@@ -61,7 +71,7 @@ def differentiate(formula: Any, at: Any = None, **options: Any) -> Result:
     """
     source, read = source_of(formula), _options(differentiate, at=at, **options)
     with time_limit_for(source, read):
-        study = study_of(Binder(source, read))
+        study = _study(Binder(source, read))
         result = Result(study)
     for warning in study.plan.warnings:  # a caller may never read those of the result
         warnings.warn(warning, stacklevel=2)

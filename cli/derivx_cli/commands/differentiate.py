@@ -124,7 +124,12 @@ def _answer(source: "Source", options: "Options", modes: set[Mode], form: format
         quiet = options.output is Output.ALONE
         pipeline = Pipeline(source, options, quiet)
         return over_rows(pipeline, form if options.format else None, quiet, pictures)
+    from derivx.study.study import Study
     from derivx_cli.commands.point import at_a_point
 
     with time_limit_for(source, options):
-        return at_a_point(Binder(source, options), form, pictures)
+        if Mode.CRITICAL in modes:
+            from derivx.study.critical import CriticalStudy
+
+            return at_a_point(CriticalStudy(Binder(source, options)), form, pictures)
+        return at_a_point(Study(Binder(source, options).at_a_point()), form, pictures)

@@ -2,12 +2,9 @@
 
 from contextlib import closing
 
-from derivx.exact.critical.record import Critical
 from derivx.notation.write.printer import TEXT
-from derivx.problem.binder import Binder
 from derivx.problem.modes import Output
-from derivx.study.answer import SymbolicAnswer
-from derivx.study.opening import study_of
+from derivx.study.answer import CriticalAnswer, SymbolicAnswer
 from derivx.study.study import NoNumber, Study
 from derivx.symbolic.record import Taylor
 from derivx_cli import streams
@@ -17,10 +14,10 @@ from derivx_cli.pictures.request import Pictures
 from derivx_cli.streams import Exit
 
 
-def at_a_point(binder: Binder, form: Format, pictures: Pictures) -> int:
-    output = binder.options.output
+def at_a_point(study: Study, form: Format, pictures: Pictures) -> int:
+    output = study.options.output
     is_alone = output is Output.ALONE
-    with closing(study_of(binder)) as study:
+    with closing(study):
         if output in (Output.PAGE, Output.FIELDS):
             study.start_symbolic()
         try:
@@ -53,7 +50,7 @@ def _say_what_a_page_would(study: Study) -> None:
     if isinstance(study.answer, SymbolicAnswer | Taylor):
         streams.remark(list(study.answer.notes))
     streams.remark([f"filled, its polynomial is {each.text}" for each in study.taylor.filled])
-    if isinstance(study.answer, Critical):
+    if isinstance(study.answer, CriticalAnswer):
         from derivx_cli.formats.shared.critical import critical_notes
 
         streams.remark(critical_notes(study, study.answer))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from derivx.errors import InputError
-from derivx.exact.critical.record import Critical
+from derivx.study.answer import CriticalAnswer
 from derivx_cli import streams
 
 if TYPE_CHECKING:
@@ -50,10 +50,10 @@ class Pictures(NamedTuple):
     def _of_study(self, study: Study, beside_data: bool) -> None:
         from derivx_cli.pictures import charts
 
-        if isinstance(study.answer, Critical):
+        if isinstance(study.answer, CriticalAnswer):
             from derivx_cli.pictures.critical import marked_curve
 
-            curve = [marked_curve(study, study.answer)]
+            curve = [marked_curve(study, study.answer.found)]
             self._draw(curve, curve, charts.heading(study.problem), beside_data)
             return
         found = [chart for chart in (charts.errors(study), charts.tangent(study)) if chart]

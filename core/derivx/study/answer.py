@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from derivx.exact.critical.record import Critical
 from derivx.exact.derivatives import Exact, Finding
 from derivx.exact.digits import Proven
 from derivx.graph.expr import in_order
@@ -13,6 +12,7 @@ from derivx.notation.write.printer import brief
 from derivx.symbolic.record import Taylor, Written
 
 if TYPE_CHECKING:
+    from derivx.exact.critical.record import Critical
     from derivx.uncertainty.budget import Budget
 
 
@@ -47,7 +47,15 @@ class BudgetAnswer(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-Answer = SymbolicAnswer | PointAnswer | Taylor | BudgetAnswer | Critical
+class CriticalAnswer(NamedTuple):
+    """Where a derivative is zero or missing, and what its sign shows between those points."""
+
+    found: "Critical"
+    notes: Sequence[str]
+    warnings: Sequence[str]
+
+
+Answer = SymbolicAnswer | PointAnswer | Taylor | BudgetAnswer | CriticalAnswer
 
 
 def proven_answer(exact: Exact) -> PointAnswer:

@@ -17,10 +17,10 @@ from derivx.graph.walk import Unclear, Undefined
 from derivx.isolation.deadline import Deadline
 from derivx.lazy import lazy
 from derivx.notation.write.printer import brief
-from derivx.problem.binder import Problem
-from derivx.problem.interval import read_interval
+from derivx.problem.binder import Binder
+from derivx.problem.interval import of_one_variable, read_interval
 from derivx.problem.modes import Output
-from derivx.study.answer import PointAnswer, real_root_hint
+from derivx.study.answer import CriticalAnswer, PointAnswer, real_root_hint
 from derivx.study.record import Value
 from derivx.study.study import Study
 from derivx.symbolic.algebra.forms import forms
@@ -69,8 +69,8 @@ def _place(end: Expr | float, constants: Identities) -> Place:
 class CriticalStudy(Study):
     """It has no point, so the parts of a study that belong to one are empty."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+    def __init__(self, binder: Binder) -> None:
+        super().__init__(of_one_variable(binder))
         assert self.formula
         if len(self.formula.outputs) > 1:
             cause = f"--critical needs one output, and there are {len(self.formula.outputs)}"
@@ -78,9 +78,8 @@ class CriticalStudy(Study):
         if not self.options.order:
             raise InputError("--critical needs a derivative", "Give an --order of 1 or more.")
         self.methods = ()
-        self.variable = self.problem.wrt[0]
         self._function = substitute(
-            self.formula.outputs[0], {**self.problem.constants, self.variable: X}
+            self.formula.outputs[0], {**self.problem.constants, self.problem.wrt[0]: X}
         )
         self._constants = Identities(Deadline(self.options.timeout), _tidy)
         self._ends = self._range()
@@ -97,7 +96,7 @@ class CriticalStudy(Study):
         raise InputError(f"the range {clipped(text)} is one point", "Give two different ends.")
 
     @lazy
-    def answer(self) -> Critical:
+    def answer(self) -> CriticalAnswer:
         options, (start, end) = self.options, self._ends
         reading = Reading(
             self._function, options.order, options.digits or DOUBLE_DIGITS, self._constants
@@ -109,7 +108,7 @@ class CriticalStudy(Study):
         is_usual = options.range is None and not start.infinite
         usual = f"only {-_USUAL_REACH}:{_USUAL_REACH} is searched; for more, give --range A:B"
         notes = [usual if is_usual else "", self._about_real_roots(found)]
-        return found._replace(notes=[*filter(None, notes)], warnings=self._warnings(found))
+        return CriticalAnswer(found, [*filter(None, notes)], self._warnings(found))
 
     def _about_real_roots(self, found: Critical) -> str:
         """A textbook's x^(2/3) has values below 0."""
@@ -154,7 +153,7 @@ class CriticalStudy(Study):
 
     @property
     def is_answered(self) -> bool:
-        return self.answer.is_complete
+        return self.answer.found.is_complete
 
     @property
     def status(self) -> str:
@@ -165,18 +164,18 @@ class CriticalStudy(Study):
         if self.is_answered:
             return None
         places: dict[str, list[str]] = {}
-        for span in self.answer.spans:
+        for span in self.answer.found.spans:
             if span.behaviour == UNDECIDED:
-                start, end = self.digits_of(span.start), self.digits_of(span.end)
+                start, end = self._digits(span.start), self._digits(span.end)
                 where = f"near {start}" if start == end else f"from {start} to {end}"
                 places.setdefault(span.reason, []).append(where)
-        for point in self.answer.points:
+        for point in self.answer.found.points:
             if point.kind == UNDECIDED:
                 reason = "no proof was found of what the function does there"
-                places.setdefault(reason, []).append(f"at {self.digits_of(point.x)}")
+                places.setdefault(reason, []).append(f"at {self._digits(point.x)}")
         return " ".join(
             f"Undecided {listed(at, _MOST_NAMED)}: {why}." for why, at in places.items()
         )
 
-    def digits_of(self, figure: Figure) -> str:
+    def _digits(self, figure: Figure) -> str:
         return self.written(figure.proven)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from derivx.exact.critical.record import Critical
 from derivx.exact.digits import if_finite
 from derivx.graph.layout import Layout
 from derivx.numeric.grids import exact_weights
 from derivx.numeric.methods import EXACT
+from derivx.study.answer import CriticalAnswer
 from derivx.study.study import Study
 from derivx.symbolic.record import Written
 
@@ -159,13 +159,13 @@ def _critical(study: Study) -> dict[str, Any] | None:
         return None
     from derivx.study.critical_fields import critical_fields
 
-    assert isinstance(study.answer, Critical)
-    return critical_fields(study.answer)
+    assert isinstance(study.answer, CriticalAnswer)
+    return critical_fields(study.answer.found)
 
 
 def _notes(study: Study) -> list[str]:
     notes = [*study.problem.source.notes, *study.symbolic.notes, *study.taylor.notes]
-    if study.options.critical and isinstance(study.answer, Critical):
+    if study.options.critical and isinstance(study.answer, CriticalAnswer):
         notes += study.answer.notes
     return notes
 

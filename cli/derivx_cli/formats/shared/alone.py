@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from derivx.exact.critical.record import Critical
 from derivx.notation.write.printer import Style
-from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
+from derivx.study.answer import BudgetAnswer, CriticalAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
 from derivx.symbolic.record import Taylor, Written
 
@@ -18,8 +17,8 @@ def alone(study: Study, style: Style) -> str:
     match study.answer:
         case Taylor(polynomials=polynomials):
             return _lines([text] for text in texts(polynomials))
-        case Critical(points=points):
-            return _lines([study.written(point.x.proven)] for point in points)
+        case CriticalAnswer(found=found):
+            return _lines([study.written(point.x.proven)] for point in found.points)
         case BudgetAnswer(budgets=budgets):
             from derivx_cli.formats.shared.budgets import with_uncertainties
 

@@ -16,6 +16,7 @@ from derivx.exact.critical.record import (
 from derivx.graph.expr import Expr, variable
 from derivx.notation.write.printer import decimal, show
 from derivx.notation.write.spelling import latex_of, style_of
+from derivx.study.answer import CriticalAnswer
 from derivx.study.study import Study
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
 from derivx_cli.formats.shared.document import Part as PagePart
@@ -49,11 +50,11 @@ Words = list[str | Expr]
 """Text that needs no escape in LaTeX, and formulas."""
 
 
-def critical_page(study: Study, found: Critical) -> Document:
-    return _Page(study, found).document()
+def critical_page(study: Study, answer: CriticalAnswer) -> Document:
+    return _Page(study, answer.found).document(answer.notes)
 
 
-def critical_rows(study: Study, found: Critical) -> Iterator[Sequence[str]]:
+def critical_rows(found: Critical) -> Iterator[Sequence[str]]:
     yield _COLUMNS
     for x, value, kind, also, _ in found.points:
         decimals = (figure.proven.decimal if figure else "" for figure in (x, value))
@@ -61,9 +62,10 @@ def critical_rows(study: Study, found: Critical) -> Iterator[Sequence[str]]:
         yield [*decimals, kind, also, *forms]
 
 
-def critical_notes(study: Study, found: Critical) -> list[str]:
+def critical_notes(study: Study, answer: CriticalAnswer) -> list[str]:
     """What a list of points alone would hide."""
-    page, notes = _Page(study, found), [*found.notes]
+    found, notes = answer.found, [*answer.notes]
+    page = _Page(study, found)
     if flat := [span for span in found.spans if span.behaviour in _FLAT]:
         notes.append(page.fact("", [f"{page.derivative} is also 0 on ", *page.spans(flat)]).text)
     return notes if _has_values(found) else [*notes, page.nowhere]
@@ -98,14 +100,14 @@ class _Page:
     def _derivative(self, order: int) -> str:
         return self.name + ("'" * order if order < 4 else f"^({order})")
 
-    def document(self) -> Document:
+    def document(self, notes: Sequence[str]) -> Document:
         study, found = self.study, self.found
         ends = [self._short(found.start), " to ", self._short(found.end)]
         head = [*function_facts(study), *point_facts(study), *self._symbolic()]
         head.append(
             self.fact("range", ["the whole line"] if ends[::2] == ["-inf", "inf"] else ends)
         )
-        head += note_facts(found.notes)
+        head += note_facts(notes)
         return [head, *self._points(), [*self._stretches(), *self._extremes(), *self._ending()]]
 
     def fact(self, label: str, words: Words) -> Fact:

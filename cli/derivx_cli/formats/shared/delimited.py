@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from derivx.exact.critical.record import Critical
 from derivx.graph.layout import Layout
 from derivx.numeric.lines import Line
 from derivx.numeric.methods import EXACT
-from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
+from derivx.study.answer import BudgetAnswer, CriticalAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
 from derivx.symbolic.record import Taylor
 from derivx.tables.read.numerals import NUMBER
@@ -71,10 +70,10 @@ def _answer_rows(study: Study) -> Iterable[Sequence[str]]:
             return _symbolic_rows(study.layout, answer)
         case Taylor():
             return _taylor_rows(answer)
-        case Critical():
+        case CriticalAnswer():
             from derivx_cli.formats.shared.critical import critical_rows
 
-            return critical_rows(study, answer)
+            return critical_rows(answer.found)
         case BudgetAnswer():
             from derivx_cli.formats.shared.budgets import as_rows
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from derivx.exact.critical.record import Critical
 from derivx.notation.write.spelling import latex_of
-from derivx.study.answer import BudgetAnswer, PointAnswer, SymbolicAnswer
+from derivx.study.answer import BudgetAnswer, CriticalAnswer, PointAnswer, SymbolicAnswer
 from derivx.study.study import Study
 from derivx.symbolic.record import Taylor, Written
 from derivx_cli.formats.shared.document import Cell, Document, Fact, PageTable
@@ -30,7 +29,7 @@ def page(study: Study) -> Document:
             return _symbolic_page(study, answer)
         case BudgetAnswer():
             return _budget_page(study, answer)
-        case Critical():
+        case CriticalAnswer():
             from derivx_cli.formats.shared.critical import critical_page
 
             return critical_page(study, answer)

@@ -278,7 +278,8 @@ def cancelled(expr: Expr) -> Expr:
     """The same formula as one fraction in its lowest terms, unless that is too long."""
     with suppress(_TooLong):
         ring = _Ring([expr])
-        top, bottom = map(ring.written, (ring.numerators[0], ring.denominators[0]))
+        parts = map(ring.reduced, (ring.numerators[0], ring.denominators[0]))
+        top, bottom = map(ring.written, _lowest(*parts))
         return top.formula / bottom.formula
     return expr
 

@@ -72,8 +72,6 @@ class Critical(NamedTuple):
     smallest: Extreme | None = None
     bound: Bound | None = None
     """These three are None unless they were asked for and are proven."""
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
 
     @property
     def is_complete(self) -> bool:

@@ -33,8 +33,9 @@ from derivx.numbers.balls import from_fraction, to_fraction
 from derivx.numbers.precision import precision
 
 UNSETTLED = "no proof was found of a sign there"
-_ENDLESS = "no proof was found that the points end there; there may be infinitely many"
+_ENDLESS = "no proof rules out more points there, even infinitely many"
 _HALVINGS = (0, 3, 8, 20, 48, 120, 400, 1600)  # of the reach beside a place, for each try
+_SHARE_FOR_A_MARGIN = 1 / 10  # of the time; the last tries need a precision that may be slow
 _HIGHEST_DEGREE = 100  # FLINT's search for roots cannot be stopped
 
 
@@ -144,8 +145,11 @@ class Zeros:
             reach = FARTHEST_REACH / (1 + max(map(abs, ends)))
         else:
             reach = min(FARTHEST_REACH, width / 8)
+        patience = Deadline(self.deadline.remaining * _SHARE_FOR_A_MARGIN)
         for halvings in _HALVINGS:
             self.deadline.check()
+            if halvings > _HALVINGS[3] and patience.remaining < 0:
+                break
             with suppress(Failure):
                 return self._clear_up_to(formula, place, side, reach / 2**halvings), ""
         if place.infinite:
@@ -219,7 +223,8 @@ def _joined(stretches: Iterator[Stretch]) -> list[Stretch]:
     for stretch in stretches:
         is_empty = stretch.left.is_mark and stretch.left.constant is stretch.right.constant
         if joined and joined[-1].doubt and (is_empty or (stretch.doubt and stretch.left.is_mark)):
-            joined[-1] = joined[-1]._replace(right=stretch.right)
+            doubt = LATE if stretch.doubt == LATE else joined[-1].doubt  # that one has a remedy
+            joined[-1] = joined[-1]._replace(right=stretch.right, doubt=doubt)
         else:
             joined.append(stretch)
     return joined
