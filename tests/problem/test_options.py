@@ -140,6 +140,11 @@ REFUSED = [
     "x --taylor 2",
     "--command ./absent --at 1 --taylor 2",
     "--command ./absent --at 1 --digits 5",
+    "x --at 1 -n 0 --method dual",
+    "x --at 1 -n 0 --plot",
+    "--command ./absent --at 1 -n 0",
+    'f(x)*x --at "x=1,f=2,f\'=3" --plot',
+    "exp(a*x) --at x=0 --taylor 2 --digits 5",
     "x --step 0.1",
     "x -m forward",
     "x --at 1+/-0.1 -n 2",
@@ -154,7 +159,7 @@ REFUSED = [
 def test_each_conflict_is_refused_with_its_cause_and_its_mend(cli, conflict, line):
     ran = cli(*shlex.split(line))
     assert (ran.code, ran.out) == (2, "")
-    named = "--explain" if "--critical" in line else "--digits"
+    named = next(word for word in reversed(line.split()) if word.startswith("-"))
     assert ran.err == f"error: {conflict.cause}\n{conflict.mend}\n".replace("{}", named)
 
 
@@ -218,7 +223,7 @@ def test_each_keyword_shows_in_the_signature(name):
 @pytest.mark.parametrize(
     ("name", "good", "read", "bad"),
     [
-        ("order", 1000, 1000, [0, 1001, 1.5, "2"]),
+        ("order", 1000, 1000, [-1, 1001, 1.5, "2"]),
         ("digits", 100_000, 100_000, [0, 100_001]),
         ("taylor", 0, 0, [-1, 1001]),
         ("jobs", 256, 256, [0, 257]),
