@@ -62,6 +62,8 @@ FIRST = [
     ("abs(cos(x) - x)", "-2:2", "-pi/2 neither; dottie corner minimum", "fr"),
     ("x*asin(x)", "", "-1 edge maximum; 0 minimum; 1 edge maximum", "ofro"),
     ("hypot(acos(x), x)", "0:1", "1 edge minimum", "f"),
+    ("atan(max(x, cos(x)))", "0.5:1", "dottie corner minimum", "fr"),
+    ("(sin(2x) - tanh(2x))*sin(cbrt(x))", "0:0.1", "0 minimum", "r"),
     ("asin(sin(x))", "0:3", "pi/2 corner maximum", "rf"),
     ("x - sin(x - 1)", "0:8", "1 neither; 1+2*pi neither", "r"),
     ("x^2 + x - sin(x^2 + x)", "1:3", "(sqrt(1+8*pi)-1)/2 neither", "r"),

@@ -75,11 +75,12 @@ def require_point(tree, order, point):
     x = number(point.x)
     if point.kind not in SMOOTH or not x:
         return
-    # The zero is within the last digit: the derivative is far larger a little farther off.
+    # The zero is within the last digit: the derivative changes sign, or is far larger nearby.
     unit = abs(x) * mp.mpf(10) ** (1 - DIGITS)
     here = abs(derivative(tree, x + unit / 7, order))
     farther = max(abs(derivative(tree, x + side * 100 * unit, order)) for side in (-1, 1))
-    assert here <= farther / 50 or farther < 1e-70, point
+    crosses = derivative(tree, x - unit, order) * derivative(tree, x + unit, order) < 0
+    assert crosses or here <= farther / 50 or farther < 1e-70, point
     values = [evaluate(tree, x + side * unit) for side in (-1, 1)]
     slack = abs(values[0]) * mp.mpf("1e-38") + 2 * abs(values[1] - values[0]) + unit
     assert abs(values[0] - number(point.value)) <= slack, point

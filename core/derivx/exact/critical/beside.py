@@ -69,13 +69,16 @@ class Form(NamedTuple):
 
 def order_of_zero(expr: Expr, x: Expr, constants: Identities) -> int:
     """The lowest derivative that is not 0, at a point where the formula is smooth."""
-    order = 0
-    for highest in (0, 1, 3, 8, _HIGHEST_ORDER):
-        formulas = derivatives(expr, X.name, highest, Formulas(), constants.deadline)
-        while order <= highest:
-            if constants.sign(constants.at(formulas[order], x)):
+    for order in range(_HIGHEST_ORDER):
+        ball = arb("nan")
+        with precision(128, order + 1), suppress(Unclear):
+            ball = along(balls_at(x, constants.deadline), expr, {X.name: 1}, order)
+        if sign_of(ball):
+            return order
+        if not ball.is_zero():
+            formula = derivatives(expr, X.name, order, Formulas(), constants.deadline)[order]
+            if constants.sign(constants.at(formula, x)):
                 return order
-            order += 1
     raise Unclear
 
 

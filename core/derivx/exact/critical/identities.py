@@ -34,6 +34,7 @@ class Identities(Constants):
         self._tidy = tidy
         self._tidied: dict[Expr, Expr] = {}
         self._plain_zeros: dict[Expr, bool] = {}
+        self._arguments: dict[float, Expr] = {}
 
     def tidied(self, constant: Expr) -> Expr:
         if constant not in self._tidied:
@@ -68,7 +69,16 @@ class Identities(Constants):
     def build(self, op: str, *args: Expr) -> Expr:
         if op in ARITHMETIC:
             return super().build(op, *args)
-        return self._whole_if_so(super().build(op, *map(self._whole_if_so, args)))
+        plain = (self._as_before(self._whole_if_so(arg)) for arg in args)
+        return self._whole_if_so(super().build(op, *plain))
+
+    def _as_before(self, argument: Expr) -> Expr:
+        """Where cos(x) is x, exp(cos(x)) and exp(x) thus become one node."""
+        ball = self.ball(argument, 128) if not argument.names and roots_in(argument) else None
+        if ball is None:
+            return argument
+        earlier = self._arguments.setdefault(float(ball), argument)
+        return earlier if self.is_plainly_zero(argument - earlier) else argument
 
     def _whole_if_so(self, constant: Expr) -> Expr:
         if constant.rational is not None or constant.names:

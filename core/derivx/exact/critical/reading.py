@@ -91,7 +91,7 @@ class Reading:
         behaviour = UNDECIDED if stretch.doubt else behaviour if stretch.formula else OUTSIDE
         span = Span(self._x(stretch.left), self._x(stretch.right), behaviour, stretch.doubt)
         goes_on = not start.kind or (start.is_continuous and start.order in (0, self.order))
-        if spans and spans[-1].behaviour == behaviour and (goes_on or stretch.doubt):
+        if spans and spans[-1][2:] == span[2:] and (goes_on or stretch.doubt):
             spans[-1] = spans[-1]._replace(end=span.end)
         else:
             spans.append(span)

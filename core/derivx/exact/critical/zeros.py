@@ -80,17 +80,17 @@ class Zeros:
         """The stretches between its zeros, some perhaps undecided. It must not be flat."""
         parts = [stretch]
         for factor in factors(formula):
-            parts = [smaller for part in parts for smaller in self._cut(factor, part)]
+            parts = [smaller for part in parts for smaller in self._cut(factor, formula, part)]
         return parts
 
-    def _cut(self, factor: Factor, stretch: Stretch) -> list[Stretch]:
+    def _cut(self, factor: Factor, whole: Expr, stretch: Stretch) -> list[Stretch]:
         if stretch.doubt or factor.formula in stretch.nonzero or not factor.formula.names:
             return [stretch]
         done = stretch._replace(nonzero=stretch.nonzero | {factor.formula})
         try:
             self.deadline.check()
             if factor.polynomial is None or factor.polynomial.degree() > _HIGHEST_DEGREE:
-                return _joined(self._by_bisection(factor.formula, done))
+                return _joined(self._by_bisection(factor.formula, whole, done))
             inside = (root for root in self._real_roots(factor) if self._is_inside(root, stretch))
             places = [stretch.left, *inside, stretch.right]
             return [done._replace(left=left, right=right) for left, right in pairwise(places)]
@@ -114,10 +114,12 @@ class Zeros:
             self._roots[factor.formula] = found
         return self._roots[factor.formula]
 
-    def _by_bisection(self, formula: Expr, stretch: Stretch) -> Iterator[Stretch]:
+    def _by_bisection(self, formula: Expr, whole: Expr, stretch: Stretch) -> Iterator[Stretch]:
+        """`whole` has the formula as a factor. It keeps sums such as x - sin(x) together."""
+        formulas = list(dict.fromkeys([formula, whole]))
         ends = inner_ends(stretch.left, stretch.right, self.constants)
-        low, first_doubt = self._margin(formula, stretch.left, 1, ends)
-        high, last_doubt = self._margin(formula, stretch.right, -1, ends)
+        low, first_doubt = self._margin(formulas, stretch.left, 1, ends)
+        high, last_doubt = self._margin(formulas, stretch.right, -1, ends)
         inner = Stretch(mark(low), mark(high))
         # Each place, with the doubt about the stretch that ends there.
         places = [(stretch.left, ""), *([(mark(low), first_doubt)] if first_doubt else [])]
@@ -137,9 +139,9 @@ class Zeros:
             yield stretch._replace(left=left, right=right, doubt=doubt)
 
     def _margin(
-        self, formula: Expr, place: Place, side: int, ends: tuple[Fraction, Fraction]
+        self, formulas: list[Expr], place: Place, side: int, ends: tuple[Fraction, Fraction]
     ) -> tuple[Fraction, str]:
-        """A point on one side of a place, and the doubt that there is no zero up to it."""
+        """A point on one side of a place, up to which one formula has no zero; or a doubt."""
         near, width = ends[side < 0], ends[1] - ends[0]
         if place.infinite:
             reach = FARTHEST_REACH / (1 + max(map(abs, ends)))
@@ -150,8 +152,9 @@ class Zeros:
             self.deadline.check()
             if halvings > _HALVINGS[3] and patience.remaining < 0:
                 break
-            with suppress(Failure):
-                return self._clear_up_to(formula, place, side, reach / 2**halvings), ""
+            for formula in formulas:
+                with suppress(Failure):
+                    return self._clear_up_to(formula, place, side, reach / 2**halvings), ""
         if place.infinite:
             return -side * 10 * _power_of_ten(1 / reach), _ENDLESS
         unit = _power_of_ten(width / 99)
