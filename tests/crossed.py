@@ -32,6 +32,12 @@ MODES = {
     "equation": "y+{f}={size}*y^3 --of y --at x={at},y=0",
     "inverse": "y={f} --of x --at x={at},y={size}",
     "symbolic equation": "y^2+{f}={size} --of y",
+    "value": "{f} -n 0 --at {at}",
+    "inner derivative": "x-diff({f},x) --at {at}",
+    "inner derivative in a table": "diff({f},x) --points - -n 1",
+    "rates": "u(x)*({f}) --at \"x={at},u={size},u'=2\"",
+    "curve": "s=x^3+x;y={f} --wrt s --at {at} -n 2",
+    "named centre": "{f} --at a --taylor 2",
     "budget": "{f} --at {at}+/-{size}",
     "strict budget": "{f} --at ({at}+/-2%)e0 --strict",
     "cases": "{{{f},x<{size};x,else}} --at {at}",
@@ -52,6 +58,7 @@ MODES = {
     "table with uncertainties": "{f} --points - --uncertainty x={size}",
     "check": "check {f} {size} --range {at}:{size}:2",
     "check at a point": "check {f} x --at {at}",
+    "check on a curve": "check y^3+y={f} dy/dx={size}",
     "check anywhere": "check {f} 0",
 }
 OUTPUTS = ["-q", *(f"-f {form.name}" for form in FORMATS)]
@@ -103,8 +110,9 @@ def call(name, mode, output, seed):
 
 
 def calls(seed, each):
-    """`each` calls for every function. The modes and the outputs take turns, so all pairs occur."""
+    """`each` calls or more for every function. Modes and outputs take turns, so all pairs occur."""
     names = [name for name in FUNCTIONS for _ in range(each)]
+    names += names[::each][: max(0, len(MODES) * len(OUTPUTS) - len(names))]
     modes = list(MODES)
     for turn, name in enumerate(names, seed * len(names)):
         round_, place = divmod(turn, len(modes))
