@@ -35,7 +35,7 @@ MODES = {
     "value": "{f} -n 0 --at {at}",
     "inner derivative": "x-diff({f},x) --at {at}",
     "inner derivative in a table": "diff({f},x) --points - -n 1",
-    "rates": "u(x)*({f}) --at \"x={at},u={size},u'=2\"",
+    "rates": 'u(x)*({f}) --at "x={at},u={size},u\'=2"',
     "curve": "s=x^3+x;y={f} --wrt s --at {at} -n 2",
     "named centre": "{f} --at a --taylor 2",
     "budget": "{f} --at {at}+/-{size}",

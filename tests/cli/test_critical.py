@@ -42,6 +42,10 @@ def test_the_page_ends_with_what_is_proven(cli):
         ("a*t*exp(-t) --at a=2 -f markdown", "| t | f | kind |"),
         ("x-2sin(x) --range 0:2 -f latex", r"$= \frac{\pi}{3}$"),
         ("x^3-2x -f latex", r"(-\infty ,\ \allowbreak -\frac{\sqrt{6}}{3})"),
+        ("1/x -f latex", r"(0,\ \allowbreak \infty )"),
+        ("diff(x^3-3x,x)", "range the whole line"),
+        ("3sin(x)+4cos(x) --range 0:2pi", "smallest -5, at pi + asin(3/5)"),
+        ("sin(x)^2*cos(x) --range 0:2", "= asin(sqrt(6)/3) = 2*sqrt(3)/9"),
         ("x^2 --plot", "o critical points"),
     ],
 )
@@ -72,6 +76,20 @@ def test_an_undecided_stretch_is_named_and_fails(cli, output):
     ran = cli("sin(1/x)", "--critical", "--range", "0:10", *output.split())
     assert ran.code == 3 and "Undecided from 0 to 0.1" in ran.out + ran.err
     assert "0.6366197723675813" in ran.out and "nowhere else" not in ran.out  # 2/pi
+
+
+def test_a_point_in_doubt_is_not_listed_as_critical(cli):
+    """The function rises throughout, but its value at 10 is too large for any ball."""
+    line = ["exp(exp(exp(x)))", "--critical"]
+    ran = cli(*line, "-q")
+    assert (ran.code, ran.out) == (3, "") and "Undecided at 10" in ran.err
+    assert "undecided on  10\n" in cli(*line).out
+    assert cli(*line, "-f", "json").json["critical"]["points"] == []
+
+
+def test_a_range_from_python_needs_two_ends():
+    with pytest.raises(derivx.InputError, match="3 is no range"):
+        derivx.differentiate("x^2", critical=True, range=3)
 
 
 def test_rows_have_one_point_each(cli):

@@ -105,7 +105,6 @@ def test_a_singular_point_gets_no_number(text, at, status):
         (["x^2 + y^2 = 25; x*y"], "both"),
         (["u = x + u*v; v = y + u*v"], "--of"),
         (["dy/dx = x*y"], "differential"),
-        (["check", "x^2 + y^2 = 25", "-x/y"], "equation"),
     ],
 )
 def test_refusals(cli, arguments, words):

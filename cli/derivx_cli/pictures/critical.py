@@ -10,6 +10,7 @@ from derivx_cli.pictures.chart import Chart, Ends, Series
 from derivx_cli.pictures.curve import curves
 
 _MOST_POLES = 40
+_LABELS = {1: "critical points", 2: "candidates for inflection"}
 
 
 def marked_curve(study: Study, found: Critical) -> Chart:
@@ -31,7 +32,7 @@ def marked_curve(study: Study, found: Critical) -> Chart:
         series.append(Series("poles", x_of_poles, [low, high, math.nan] * len(poles), "guide", 1))
     if marks:
         order = study.layout.order
-        label = "critical points" if order == 1 else f"derivative {order} is 0 or missing"
+        label = _LABELS.get(order, f"derivative {order} is 0 or missing")
         apart = [[each for value in axis for each in (value, math.nan)] for axis in (x, y)]
         series.append(Series(label, apart[0], apart[1], "point"))  # no line is to join them
     title = "The function" if found.is_complete else f"The function, in part {UNDECIDED}"

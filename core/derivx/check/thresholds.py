@@ -115,6 +115,16 @@ class Thresholds:
     """For one variable: as many as the cases of a long table of rates or a spline."""
     most_sign_evaluations: int = 10_000_000
     """Points times operations: about a second. Only a formula of thousands comes near it."""
+    curve_starts: int = 300
+    """For the curve of an equation: enough that some arrive on each branch of a homework curve."""
+    curve_start_decades: tuple[float, float] = (-1, 3)
+    """Their distances from 0, and then from the points that have arrived."""
+    curve_steps: int = 40
+    """Newton's method gains about a decade in three steps while it is far from a conic."""
+    curve_last_step: float = 1e-9
+    """As a share of the point. With a longer last step it has not arrived."""
+    curve_probes: tuple[int, int] = (16, 48)
+    """The fewest, as without a curve, and the most, which is two for each of 24 branches."""
 
     # MEASURE: steps, in units of a variable's scale
 

@@ -53,7 +53,7 @@ class Mode(Enum):
 
     # By which methods.
     FLOATS_ASKED = "a floating-point method that was named"
-    METHODS = "a derivative at a point, not a formula, a polynomial or a budget alone"
+    METHODS = "the value of a derivative at a point"
     FLOATS = "a floating-point method at a point; pick one with --method"
     STEPS = "a method that takes a step, at a point; pick one with --method"
     OWN_STEPS = "a --method that picks its own step at a point"

@@ -1,7 +1,7 @@
 """The values of options, as users write them. Each reader refuses a value that is not valid."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -122,4 +122,8 @@ def read_radius(given: Any) -> float:
 
 
 def read_span(given: Any) -> str:
-    return given if isinstance(given, str) else ":".join(map(str, given))
+    if isinstance(given, str):
+        return given
+    if not isinstance(given, Iterable):
+        raise InputError(f"{clipped(repr(given))} is no range", "Give both ends, as in (0, 1).")
+    return ":".join(map(str, given))

@@ -7,12 +7,13 @@ from derivx.errors import InputError, clipped, listed
 from derivx.exact.critical.factors import X
 from derivx.exact.critical.identities import Identities
 from derivx.exact.critical.places import Place, infinity, order
-from derivx.exact.critical.reading import Reading
+from derivx.exact.critical.reading import UNKNOWN_POINT, Reading
 from derivx.exact.critical.record import OUTSIDE, UNDECIDED, Critical, Figure
 from derivx.exact.derivatives import Finding
 from derivx.exact.digits import DOUBLE_DIGITS
 from derivx.exact.values import exact_value, too_large
 from derivx.graph.expr import ARITHMETIC, Expr, in_order, number, substitute
+from derivx.graph.inner import worked_out
 from derivx.graph.walk import Unclear, Undefined
 from derivx.isolation.deadline import Deadline
 from derivx.lazy import lazy
@@ -86,7 +87,7 @@ class CriticalStudy(Study):
 
     def _range(self) -> list[Place]:
         if (text := self.options.range) is None:
-            if _is_rational(self._function):
+            if _is_rational(worked_out(self._function)):
                 return [infinity(-1), infinity(1)]
             return [Place(number(side * _USUAL_REACH)) for side in (-1, 1)]
         start, end = (_place(each, self._constants) for each in read_interval(text))
@@ -168,11 +169,11 @@ class CriticalStudy(Study):
             if span.behaviour == UNDECIDED:
                 start, end = self._digits(span.start), self._digits(span.end)
                 where = f"near {start}" if start == end else f"from {start} to {end}"
+                where = f"at {start}" if span.start is span.end else where
                 places.setdefault(span.reason, []).append(where)
         for point in self.answer.found.points:
             if point.kind == UNDECIDED:
-                reason = "no proof was found of what the function does there"
-                places.setdefault(reason, []).append(f"at {self._digits(point.x)}")
+                places.setdefault(UNKNOWN_POINT, []).append(f"at {self._digits(point.x)}")
         return " ".join(
             f"Undecided {listed(at, _MOST_NAMED)}: {why}." for why, at in places.items()
         )

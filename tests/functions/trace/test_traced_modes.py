@@ -91,7 +91,8 @@ def test_every_mode_answers_or_refuses_by_name(python, mode, function):
     ran = python(f"{line} {'' if 'code' in mode else output}", stdin="x\n0.5\n2\n")
     assert ran.code in (0, 2)
     assert ran.code == 0 or ran.err.startswith("error: ") or "\nerror: " in ran.err
-    is_refused = mode in ("plot of a range", "table by a method") or "junit" in output
+    refused = ("plot of a range", "table by a method", "named centre")
+    is_refused = mode in refused or "junit" in output
     if function == "smooth" and not is_refused:
         assert ran.code == 0, ran.err
 

@@ -82,6 +82,10 @@ def _form(figure: Figure | None) -> Expr | None:
     return None if is_plain else closed
 
 
+def _is_mathematics(word: str | Expr) -> bool:
+    return word.op != "var" if isinstance(word, Expr) else word in ("inf", "-inf")
+
+
 def _joined(separator: str, items: Iterable[Words]) -> Words:
     return [word for item in items for word in (separator, *item)][1:]
 
@@ -112,7 +116,7 @@ class _Page:
 
     def fact(self, label: str, words: Words) -> Fact:
         text = "".join(word if isinstance(word, str) else show(word, self.style) for word in words)
-        if not any(isinstance(word, Expr) and word.op != "var" for word in words):
+        if not any(map(_is_mathematics, words)):
             return Fact(label, text)
         return Fact(label, text, "".join(map(self._in_latex, words)))
 
@@ -144,6 +148,8 @@ class _Page:
         return _joined(", ", (self._part(Part(*span[:2], False, False)) for span in spans))
 
     def _part(self, part: Part) -> Words:
+        if part.start is part.end:
+            return [self._short(part.start)]
         opener, closer = "[" if part.has_start else "(", "]" if part.has_end else ")"
         return [opener, self._short(part.start), ", ", self._short(part.end), closer]
 

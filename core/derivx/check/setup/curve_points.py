@@ -9,41 +9,39 @@ import numpy as np
 
 from derivx.check.setup.digits import shortened
 from derivx.check.setup.draws import random_signs
+from derivx.check.thresholds import THRESHOLDS
 from derivx.functions.formula import FormulaTarget
 from derivx.functions.target import Array
-
-_STARTS, _STEPS = 300, 40
-_DECADES = (-1, 3)  # of the starts' distances
-_SETTLED = 1e-9  # of a last step, as a share of the point
-_FEWEST, _MOST = 16, 48
 
 
 def points_on(equations: FormulaTarget, random: np.random.Generator) -> Array:
     """The target's variables are all the names. None of the points is proven to be a root."""
-    shape = (_STARTS, len(equations.wrt))
+    starts, (fewest, most) = THRESHOLDS.curve_starts, THRESHOLDS.curve_probes
+    shape = (starts, len(equations.wrt))
 
     def offsets() -> Array:
-        sizes = 10 ** random.uniform(*_DECADES, (_STARTS, 1)) * random.uniform(0.1, 1, shape)
+        distances = 10 ** random.uniform(*THRESHOLDS.curve_start_decades, (starts, 1))
+        sizes = distances * random.uniform(THRESHOLDS.least_share_of_size, 1, shape)
         return np.asarray(sizes * random_signs(random, shape))
 
     found = _arrived(equations, offsets())
     if not len(found):
         return found
     # From afar, only the near side of a small curve is reached.
-    found = np.vstack([found, _arrived(equations, random.choice(found, _STARTS) + offsets())])
+    found = np.vstack([found, _arrived(equations, random.choice(found, starts) + offsets())])
     found = found[np.argsort(abs(found).max(axis=1).round(), kind="stable")]
     signs = np.sign(np.hstack([found, _slopes(equations, found).reshape(len(found), -1)]))
     sorts: dict[bytes, list[Array]] = {}
     for point, of_point in zip(found, signs, strict=True):
         sorts.setdefault(of_point.tobytes(), []).append(point)
-    each = max(2, -(-_FEWEST // len(sorts)))
+    each = max(2, -(-fewest // len(sorts)))
     # Spread over the nearer half of each sort, where the doubles of a claim still have values.
     picked = [
         points[len(points) * turn // (2 * each)]
         for turn in range(each)
         for points in sorts.values()
     ]
-    return np.unique([shortened(x, np.zeros_like(x)) for x in picked[:_MOST]], axis=0)
+    return np.unique([shortened(x, np.zeros_like(x)) for x in picked[:most]], axis=0)
 
 
 def _slopes(equations: FormulaTarget, points: Array) -> Array:
@@ -52,7 +50,7 @@ def _slopes(equations: FormulaTarget, points: Array) -> Array:
 
 def _arrived(equations: FormulaTarget, points: Array) -> Array:
     moves = np.ones_like(points)
-    for _ in range(_STEPS):
+    for _ in range(THRESHOLDS.curve_steps):
         values, slopes = equations(points), _slopes(equations, points)
         is_usable = np.isfinite(values).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
         is_usable &= slopes.any(axis=(1, 2))
@@ -60,4 +58,5 @@ def _arrived(equations: FormulaTarget, points: Array) -> Array:
             return points[is_usable]
         moves = (np.linalg.pinv(slopes[is_usable]) @ values[is_usable, :, None])[..., 0]
         points = points[is_usable] - moves
-    return np.asarray(points[abs(moves).max(axis=1) <= _SETTLED * abs(points).max(axis=1)])
+    longest = THRESHOLDS.curve_last_step * abs(points).max(axis=1)
+    return np.asarray(points[abs(moves).max(axis=1) <= longest])

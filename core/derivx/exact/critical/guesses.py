@@ -104,9 +104,11 @@ def _forms(value: Any) -> Iterator[Expr]:
         return
     turns = round(float(value / arb.pi()))
     angle = value - arb.pi() * turns
-    for function, inverse in _INVERSES.items():
-        if fraction := _as_a_fraction(abs(getattr(angle, function)())):
-            yield PI * turns + node(inverse, fraction) * (1 if angle > 0 else -1)
+    for shape in (_root(1, 0), _root(2, 0)):
+        for function, inverse in _INVERSES.items():
+            if fraction := _as_a_fraction(shape.fraction(abs(getattr(angle, function)()))):
+                acute = node(inverse, shape.formula(fraction))
+                yield PI * turns + acute * (1 if angle > 0 else -1)
 
 
 def _as_a_fraction(ball: Any) -> Expr | None:

@@ -29,6 +29,8 @@ class Site(NamedTuple):
     also: str = ""
     order: int = 0
     """The lowest derivative that is missing, if one is."""
+    is_in_doubt: bool = False
+    """Whether it is not even known if the point is critical."""
 
     @property
     def is_continuous(self) -> bool:
@@ -53,7 +55,7 @@ class Sites:
         except Undefined:
             return Site(place)
         except Unclear:
-            return Site(place, kind="" if place.is_mark else UNDECIDED)
+            return Site(place, is_in_doubt=not place.is_mark)
 
     def _smooth(self, place: Place, neighbours: Neighbours, is_zero: bool) -> Site:
         # A neighbour's formula has no branches, but may have a break that f lacks.

@@ -35,6 +35,7 @@ _LONGEST_CLOSED_FORM = 32  # characters
 _TIE_BITS = 384  # beyond those of the digits
 # For each order, the words for a derivative that is negative, 0 and positive.
 BEHAVIOURS = {1: ("falling", "constant", "rising"), 2: ("concave", "linear", "convex")}
+UNKNOWN_POINT = "no proof was found of what the function does there"
 SIGNS = ("negative", "zero", "positive")
 
 
@@ -63,6 +64,9 @@ class Reading:
                 point = self._point(site) if site.kind else None
                 if stretch:
                     self._extend(spans, stretch, sites[-1])
+                if site.is_in_doubt:
+                    x = self._x(site.place)
+                    spans.append(Span(x, x, UNDECIDED, UNKNOWN_POINT))
                 points += filter(None, [point])
                 sites.append(site)
         except (Failure, OutOfTime) as failure:

@@ -28,6 +28,8 @@ class Point(NamedTuple):
 
 
 class Span(NamedTuple):
+    """An open interval; or one undecided point, whose start is its end."""
+
     start: Figure
     end: Figure
     behaviour: str

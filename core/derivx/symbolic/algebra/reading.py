@@ -128,6 +128,7 @@ class Algebra(Terms):
             self._of_inverse,
             self._of_odd_root,
             self._at_special_angle,
+            self._past_half_turns,
         )
         for identity in identities:
             if (value := identity(call, args[0])) is not None:
@@ -196,6 +197,16 @@ class Algebra(Terms):
             if _acute(degrees) in _SINES and self._circular(entry.inverts, degrees) == argument:
                 return scaled(half_turn, degrees / 180) if degrees else {}
         return None
+
+    def _past_half_turns(self, call: Expr, argument: Sum) -> Sum | None:
+        """For constants: sin(pi + 1) is -sin(1), and tan(pi + 1) is tan(1)."""
+        trig, (half_turn,) = FUNCTIONS[call.op].trig, self.atom(PI)
+        count = argument.get(half_turn)
+        if call.names or not trig or trig.is_hyperbolic or not count or not is_whole(count):
+            return None
+        rest = {powers: value for powers, value in argument.items() if powers != half_turn}
+        sign = -1 if count * (trig.sine + trig.cosine) % 2 else 1
+        return scaled(self.read(node(call.op, self.bracket(rest))), sign) if rest else None
 
     def _circular(self, name: str, degrees: Fraction) -> Sum | None:
         trig = FUNCTIONS[name].trig
