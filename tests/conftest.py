@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import subprocess
@@ -22,6 +23,12 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 WINDOWS = sys.platform == "win32"
 COMMAND = str(Path(sys.executable).parent / ("derivx.exe" if WINDOWS else "derivx"))
+
+
+def pytest_collection_finish():
+    """Thousands of collected tests would slow every search for garbage."""
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 100)  # as the command does
 
 
 class Ran(NamedTuple):
