@@ -45,6 +45,7 @@ def test_the_page_ends_with_what_is_proven(cli):
         ("1/x -f latex", r"(0,\ \allowbreak \infty )"),
         ("diff(x^3-3x,x)", "range the whole line"),
         ("3sin(x)+4cos(x) --range 0:2pi", "smallest -5, at pi + asin(3/5)"),
+        ("sin(x)+cos(2x) --range 0:pi", "largest 1.125, at asin(1/4), at pi - asin(1/4)"),
         ("sin(x)^2*cos(x) --range 0:2", "= asin(sqrt(6)/3) = 2*sqrt(3)/9"),
         ("x^2 --plot", "o critical points"),
     ],

@@ -81,6 +81,12 @@ sin(-7*pi/6)                    1/2
 cos(17*pi/6)                    -sqrt(3)/2
 tan(pi/2)                       tan(pi/2)
 sin(pi/5)                       sin(pi/5)
+cos(2*(pi - asin(1/4)))         7/8
+sin(pi + acos(3/5))             -4/5
+tan(atan(1/2) + atan(1/3))      1
+tan(atan(1/2) + atan(2))        tan(atan(1/2) + atan(2))
+cos(9*asin(1/4))                cos(9*asin(1/4))
+sin(pi + asin(x))               sin(pi + asin(x))
 where(x > 3, y, z)              where(x > 3, y, z)
 """
 

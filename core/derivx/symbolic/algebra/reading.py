@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from derivx.catalogue import FUNCTIONS
-from derivx.graph.expr import COMPARISONS, ONE, PI, E, Expr, in_order, is_unknown_call, node
+from derivx.graph.expr import COMPARISONS, ONE, PI, ZERO, E, Expr, in_order, is_unknown_call, node
 from derivx.graph.rules import applied, definition, template
 from derivx.notation.write.shorthands import Shorthand, call_of
 from derivx.symbolic.algebra.facts import parity, trig_of
@@ -23,6 +23,8 @@ from derivx.symbolic.algebra.sums import (
 from derivx.symbolic.algebra.terms import Terms
 from derivx.symbolic.algebra.writing import POSITIVE_CONSTANTS
 
+_ARCS = ("asin", "acos", "atan")
+_MOST_ANGLES = 5
 _SINES = {0: "0", 30: "1/2", 45: "sqrt(2)/2", 60: "sqrt(3)/2", 90: "1"}  # by degrees
 
 
@@ -128,7 +130,7 @@ class Algebra(Terms):
             self._of_inverse,
             self._of_odd_root,
             self._at_special_angle,
-            self._past_half_turns,
+            self._of_sum_of_angles,
         )
         for identity in identities:
             if (value := identity(call, args[0])) is not None:
@@ -198,15 +200,37 @@ class Algebra(Terms):
                 return scaled(half_turn, degrees / 180) if degrees else {}
         return None
 
-    def _past_half_turns(self, call: Expr, argument: Sum) -> Sum | None:
-        """For constants: sin(pi + 1) is -sin(1), and tan(pi + 1) is tan(1)."""
-        trig, (half_turn,) = FUNCTIONS[call.op].trig, self.atom(PI)
-        count = argument.get(half_turn)
-        if call.names or not trig or trig.is_hyperbolic or not count or not is_whole(count):
+    def _of_sum_of_angles(self, call: Expr, argument: Sum) -> Sum | None:
+        """cos(2*(pi - asin(1/4))) is 7/8, by the addition theorems."""
+        trig = FUNCTIONS[call.op].trig
+        if call.names or not trig or trig.is_hyperbolic:
             return None
-        rest = {powers: value for powers, value in argument.items() if powers != half_turn}
-        sign = -1 if count * (trig.sine + trig.cosine) % 2 else 1
-        return scaled(self.read(node(call.op, self.bracket(rest))), sign) if rest else None
+        angles = self._known_angles(argument)
+        if not angles or not 1 < len(angles) <= _MOST_ANGLES:
+            return None
+        sine, cosine = ZERO, ONE
+        for angle in angles:
+            up, across = node("sin", angle), node("cos", angle)
+            sine, cosine = sine * across + cosine * up, cosine * across - sine * up
+        of_sine, of_cosine = self.read(sine), self.read(cosine)
+        if (trig.sine < 0 and not of_sine) or (trig.cosine < 0 and not of_cosine):
+            return None
+        return self.times(self.power(of_sine, trig.sine), self.power(of_cosine, trig.cosine))
+
+    def _known_angles(self, terms: Sum) -> list[Expr] | None:
+        """Angles that add up to a constant, if the sine and the cosine of each have a form."""
+        angles = []
+        for powers, count in terms.items():
+            base = lone_base(powers)
+            if base is PI and is_whole(2 * count):
+                angles.append(self.write({powers: count}))
+            elif base and base.op in _ARCS and is_whole(count) and abs(count) <= _MOST_ANGLES:
+                angles += [base if count > 0 else -base] * int(abs(count))
+            elif base and base.op in ("+", "-") and len(terms) == 1:
+                return self._known_angles(scaled(self.read(base), count))
+            else:
+                return None
+        return angles
 
     def _circular(self, name: str, degrees: Fraction) -> Sum | None:
         trig = FUNCTIONS[name].trig
