@@ -32,6 +32,13 @@ def test_help_lists_each_flag_under_its_heading(cli, command):
     assert "--help" in sections["Other options"]
 
 
+def test_the_common_uses_fit_one_screen(cli):
+    lines = cli("--help").out.splitlines()
+    screen = lines[: lines.index("Arguments:")]
+    assert len(screen) <= 24 and max(map(len, screen)) <= 80
+    assert all(word in "".join(screen) for word in ("--at", "--explain", "--critical", "check"))
+
+
 @pytest.mark.parametrize(
     ("line", "offered"),
     [

@@ -23,7 +23,10 @@ from derivx.notation.read.curves import parameter_of, require_one_meaning
 from derivx.notation.read.equations import differential_equation
 from derivx.notation.read.grammar import Grammar
 from derivx.notation.read.nesting import Rule
+from derivx.notation.read.remarks import Meant
 from derivx.notation.read.tokens import CLOSERS, PRIME, Token
+
+_LIKE_ORDERS = ("k", "m", "n", "N")
 
 
 class Derivatives:
@@ -120,6 +123,12 @@ class Derivatives:
         if tokens.peek().kind == "," and (opener or (is_count and following.kind not in CLOSERS)):
             tokens.take()
             names *= self._count()
+        elif tokens.peek().kind == "," and following.text in _LIKE_ORDERS:
+            advice = "An order must be a number. For the variable, write diff(diff(...), {})."
+            reading = "a variable to differentiate by"
+            self.scope.remarks.warn(
+                Meant.CONSTANT, following.text, reading, advice.format(following.text)
+            )
         if opener:
             self.grammar.expect(CLOSERS[opener.kind])
         return names

@@ -1,10 +1,10 @@
-"""A last look at a whole reading, for signs that it is not what was meant. Each draws a warning."""
+"""A last look at a whole reading, for signs that it is not what was meant. Most draw a warning."""
 
 import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from derivx.errors import clipped, listed
+from derivx.errors import InputError, clipped, listed
 from derivx.graph.expr import E, Expr, in_order, variable
 from derivx.graph.formula import Formula
 from derivx.notation.read.names import TRIGONOMETRIC
@@ -83,6 +83,10 @@ def _definitions_after_their_use(formula: Formula, scope: Scope) -> None:
         for name, defined in scope.definitions.items()
         if name in scope.spellings and name not in getattr(defined, "names", ())  # x = x - mu
     ]
+    if late and scope.has_derivatives:  # the chain rule would miss it
+        raise InputError(
+            f"{listed(late)} is used before its definition", "Put the definition first."
+        )
     if late:
         text = f"{listed(late)} is used before its definition, and is read there as a variable."
         scope.remarks.add(Meant.OUTPUT, f"{text} Put the definition first.")

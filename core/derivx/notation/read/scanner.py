@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import cache
 
 from derivx import limits
 from derivx.errors import InputError, clipped
@@ -40,8 +41,7 @@ _WORDS = frozenset({"if", "else", "and", "or"})
 
 _WORD = rf"(?!\d)[^\Wπ{_RAISED}{_FRACTIONS}]+"  # slow to compile, so it stands once below
 _DIGITS = r"[0-9]+(?:_[0-9]{3}(?![0-9]))*"
-_TOKEN = re.compile(
-    rf"""(?P<space>[^\S\r\n]+ | (?:\\|\.\.\.|&)[^\S\r\n]*(?:\r\n|[\r\n]))
+_TOKEN = rf"""(?P<space>[^\S\r\n]+ | (?:\\|\.\.\.|&)[^\S\r\n]*(?:\r\n|[\r\n]))
     | (?P<newline>\r\n|[\r\n])
     | (?P<hex>0[xX][0-9a-fA-F]{{2,}}\b)
     | (?P<number>(?:{_DIGITS}(?:\.(?!\.|\^)[0-9]*)?|\.[0-9]+)(?:(?:[eEdD]|\*\^)[-+]?[0-9]+)?
@@ -51,9 +51,7 @@ _TOKEN = re.compile(
     | (?P<raised>[{_RAISED}]+)
     | (?P<fraction>[{_FRACTIONS}])
     | (?P<symbol>[=!]==|\*\*|\.[*/^.]|[<>=!~:/]=|<>|[-=]>|&&|//|[-+*/^%％‰<>=!?:;,|&@()\[\]{{}}
-        ≤≥≠↦√∛∜°⌊⌋⌈⌉])""",
-    re.VERBOSE,
-)
+        ≤≥≠↦√∛∜°⌊⌋⌈⌉])"""
 _INDEX = re.compile(r"\[\s*([0-9]{1,9})\s*\]|\[\[\s*([0-9]{1,9})\s*\]\]")
 # A comment that starts like this may well be a piece of the formula.
 _MATHEMATICS = r"(?:#|%|//|!) ?(?:[0-9.]+\s*(?:[-+*/^)]|$)|\(|[^\W\d](?:[-+*/^]|\s*$)|N\b)"
@@ -69,6 +67,13 @@ _MENDS = {
     "∇": "Write grad(u), div([u, v]), curl([u, v, w]) or laplacian(u).",
     "±": "Give both formulas as a list; or give an uncertainty with --at, as in x=5±0.1.",
 }
+
+
+@cache
+def _token_pattern(is_for_ascii: bool) -> re.Pattern[str]:
+    """Wide characters are slow to compile. For text without any, a narrow one stands for them."""
+    narrow = "".join(char if char.isascii() else "\x80" for char in _TOKEN)
+    return re.compile(narrow if is_for_ascii else _TOKEN, re.VERBOSE)
 
 
 def plain(text: str) -> str:
@@ -174,7 +179,7 @@ class Scanner:
                     self.remarks.decided(f"the {found[0]} after a number", "its type")
                 tokens += (Token(*part, *found.span()) for part in self._parts(text))
                 return found.end()
-        match = _TOKEN.match(self.text, start)
+        match = _token_pattern(self.text.isascii()).match(self.text, start)
         if match and match.lastgroup != "hex":
             return self._add(match, tokens)
         if self._is_prime(start, tokens):
@@ -192,7 +197,7 @@ class Scanner:
     def _parts(self, text: str) -> list[tuple[str, str]]:
         """The kind and the text of each token in a text of our own making."""
         tokens: list[Token] = []
-        for match in _TOKEN.finditer(text):
+        for match in _token_pattern(text.isascii()).finditer(text):
             self._add(match, tokens)
         return [(token.kind, token.text) for token in tokens]
 

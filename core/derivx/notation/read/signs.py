@@ -81,7 +81,8 @@ class Signs(NamedTuple):
 def signs_in(source: str, declared: Collection[str]) -> Signs:
     text = plain(source)
     # This spares most formulas the compiling of the long patterns.
-    may_have_sign = "d" not in declared and re.search(r"∂|d[^/]{0,12}/[\s(]*d|\\", text)
+    has_letter = any(letter in text for letter in "d∂\\") and "d" not in declared
+    may_have_sign = has_letter and re.search(r"∂|d[^/]{0,12}/[\s(]*d|\\", text)
     label = None
     if "=" in text and (may_have_sign or re.search(r"['’′″‴⁗⁽\\]|\^[({]", text[:20])):
         label, end = _label(text, source, declared)

@@ -215,7 +215,8 @@ class Statements:
     def _warn_of_data(self) -> None:
         """Lines of numbers are points that came without --points."""
         lines = [s for s in self.outputs.values() if not s.title and len(s.values) == 1]
-        if len(self.outputs) > 1 and any(s.values[0].rational is not None for s in lines):
+        has_numbers = any(s.values[0].rational is not None for s in lines)
+        if len(self.outputs) > 1 and has_numbers and not self.scope.has_derivatives:
             advice = "For points, give a formula and --points -; for outputs, a list as in [a, b]."
             self.scope.remarks.warn(Meant.OUTPUT, "a number on its own", "a formula", advice)
 

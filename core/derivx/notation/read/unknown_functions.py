@@ -88,7 +88,10 @@ class UnknownFunctions:
             shown = set(self.scope.wrt or ([] if may_be_of_x else ["t"]))
         if len(shown) != 1:
             cause = f"nothing says what {name.text} is a function of"
-            mend = f"Define it, or write {name.text}(x) and {name.text}'(x). Leave out any quotes."
+            of = "(t)" if name.text == "x" else "(x)"
+            mend = (
+                f"Define it, or write {name.text}{of} and {name.text}'{of}. Leave out any quotes."
+            )
             raise self.tokens.error(cause, mend, name, self.tokens.last)
         self.scope.appearance[argument := shown.pop()] = None
         self.scope.remarks.decided(name.text, f"{name.text}({argument})")
