@@ -18,6 +18,9 @@ EXERCISES = [
     (CIRCLE, "y'' = -25/y^3", "y'' = -24/y^3"),  # right only on the curve
     ("x^2 + (y - 3)^2 = 4", "y' = x/(3 - y)", "y' = x/sqrt(4 - x^2)"),  # the lower half
     ("(x - 20)^2 + (y - 30)^2 = 1", "y' = (20 - x)/(y - 30)", "y' = (20 - x)/|y - 30|"),
+    ("y^3 + y = |x - 5000|", "y' = sign(x - 5000)/(3y^2 + 1)", "y' = -1/(3y^2 + 1)"),
+    ("x^3 + x = |y - 5000|", "y' = sign(y - 5000)*(3x^2 + 1)", "y' = -(3x^2 + 1)"),
+    ("y^3 + y = x*(3 < x)*(x < 3.2)", "y' = (3 < x)*(x < 3.2)/(3y^2 + 1)", "y' = 0"),
     ("f(x) = x^3", "f'(2) = 12", "f'(2) = 11"),
     ("f(x, y) = x^2*y", "f_y = x^2; f_x = 2*x*y", "f_y = 2*x*y; f_x = x^2"),
     ("x = t^2; y = t^3", "dy/dt = 3*t^2", "dy/dt = 2*t"),
@@ -32,6 +35,10 @@ EXERCISES = [
 def test_a_right_answer_passes_and_a_wrong_one_does_not(function, right, wrong):
     assert check_derivative(function, right, strict=True).verdict == "passed"
     assert check_derivative(function, wrong).verdict == "wrong"
+
+
+def test_a_curves_slope_is_called_a_derivative():
+    assert "the derivative is" in check_derivative("x = t^2; y = t^3", "dy/dx = 3*t/2").message
 
 
 def test_code_is_judged_on_the_curve_too():

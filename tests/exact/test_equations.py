@@ -105,6 +105,7 @@ def test_a_singular_point_gets_no_number(text, at, status):
         (["x^2 + y^2 = 25; x*y"], "both"),
         (["u = x + u*v; v = y + u*v"], "--of"),
         (["dy/dx = x*y"], "differential"),
+        (["y(t)^2 + x^2 = 25"], "--of"),
     ],
 )
 def test_refusals(cli, arguments, words):

@@ -44,14 +44,22 @@ def points_on(equations: FormulaTarget, random: np.random.Generator) -> Array:
     return np.unique([shortened(x, np.zeros_like(x)) for x in picked[:most]], axis=0)
 
 
+def points_near(equations: FormulaTarget, starts: Array) -> Array:
+    """Each start slides with each coordinate held in turn, so as to keep its side of a break."""
+    found = np.vstack([_arrived(equations, starts, held) for held in range(starts.shape[1])])
+    return np.unique(found, axis=0)
+
+
 def _slopes(equations: FormulaTarget, points: Array) -> Array:
     return equations.dual(points, [(place,) for place in range(points.shape[1])])
 
 
-def _arrived(equations: FormulaTarget, points: Array) -> Array:
+def _arrived(equations: FormulaTarget, points: Array, held: int | None = None) -> Array:
     moves = np.ones_like(points)
     for _ in range(THRESHOLDS.curve_steps):
         values, slopes = equations(points), _slopes(equations, points)
+        if held is not None:
+            slopes = np.where(np.arange(points.shape[1]) == held, 0, slopes)
         is_usable = np.isfinite(values).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
         is_usable &= slopes.any(axis=(1, 2))
         if not is_usable.any():

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from derivx.check.setup.breaks import BreakSearch
-from derivx.check.setup.curve_points import points_on
+from derivx.check.setup.curve_points import points_near, points_on
 from derivx.check.setup.digits import shortened
 from derivx.check.setup.draws import random_signs, random_weights
 from derivx.check.setup.function import CheckedFunction
@@ -120,12 +120,18 @@ class Probes:
         """No name has a value, and nothing confines the check."""
         formula = setting.function.formula
         if formula and formula.unknowns:
-            equations = FormulaTarget(formula.equations, setting.names, {})
-            with setting.clock.running() as equations.deadline:
-                return [*map(ProbePoint, points_on(equations, self._random_arrays))]
+            return self._on_a_curve(setting, FormulaTarget(formula.equations, setting.names, {}))
         probes = list(islice(self._guesses(), THRESHOLDS.random_probes))
         probes += self._where_defined(self._beside_breaks(setting, probes))
         _refuse_a_function_of_a_vector(setting, self.function)
+        return probes
+
+    def _on_a_curve(self, setting: TypedSetting, equations: FormulaTarget) -> list[ProbePoint]:
+        with setting.clock.running() as equations.deadline:
+            probes = [*map(ProbePoint, points_on(equations, self._random_arrays))]
+        if starts := [probe.x for probe in self._beside_breaks(setting, probes)]:
+            with setting.clock.running() as equations.deadline:
+                probes += map(ProbePoint, points_near(equations, np.array(starts)))
         return probes
 
     def _guesses(self) -> Iterator[ProbePoint]:
@@ -158,7 +164,8 @@ class Probes:
     ) -> list[ProbePoint]:
         """Probes in the regions of both formulas that `probed` has not reached."""
         formulas = [side.formula for side in (setting.function, setting.claim) if side]
-        outputs = [output for formula in formulas if formula for output in formula.outputs]
+        parts = (each.equations if each.unknowns else each.outputs for each in formulas if each)
+        outputs = [output for of_a_side in parts for output in of_a_side]
         bounds = self.function.bounds
         # Unequal, so that x - y is not 0, and positive, as most domains ask.
         shares = abs(random_weights(self._random_arrays, setting.size))

@@ -75,6 +75,10 @@ class TypedSetting(Setting):
             return (curve.name,)
         return super().wrt if self.options.order else self.options.wrt
 
+    def kind(self, outputs: int) -> str:
+        curve = self.problem.curve
+        return curve.layout().kind if curve else super().kind(outputs)
+
     def probe_with(self, values: Mapping[str, Coordinate]) -> ProbePoint:
         """The probe with these values, and those of --at. A name that has neither is 0."""
         typed = {**self.problem.point, **values}

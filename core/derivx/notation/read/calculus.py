@@ -60,7 +60,7 @@ class Calculus(Grammar):
         is_bracketed = is_doubled or (tokens.peek().kind, tokens.peek(1).kind) == ("^", "(")
         defined = scope.definitions.get(name.text)
         if defined is None:
-            is_function = name.text in "fgh" and not scope.has_value(name)
+            is_function = name.text in ("f", "g", "h") and not scope.has_value(name)
         else:
             is_function = isinstance(defined, Function)
         is_called = is_function and is_bracketed and tokens.items[end].kind == "("

@@ -72,6 +72,8 @@ def _with_y_as_a_variable(
         return formula, equations
     others = tuple(name for name in formula.functions if name != "y")
     solved = tuple(substitute(each, {calls[0]: variable("y")}) for each in equations)
+    if all(calls[0].args[0].name not in each.names for each in solved):
+        return formula, equations  # in y(t) + x = 1, it is no function of x
     return formula._replace(functions=others), solved
 
 
