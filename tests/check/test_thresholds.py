@@ -46,6 +46,7 @@ DOUBLED_GRADIENT = SINE.times(2).summed(4)
 IN_A_RANGE = SINE.at(range="0:1")
 BEYOND_ALL_GUESSES = arc(1e15, 9e14).at()
 NOISY_AND_OFF = PARABOLA.with_noise(5e-7).times(1 + 1e-3).at(1.0)
+CIRCLE = Scenario("x^2 + y^2 = 25", "-x/y")
 UPPER_HALF = Scenario("x^2 + y^2 = 25", "-x/sqrt(25 - x^2)")
 FAR_LOGARITHM = Scenario("log(x - 100) + y = 0", "-1/(x - 100)")
 SMALL_TERM_DROPPED = Scenario(
@@ -159,13 +160,13 @@ ROWS = {
     ],
     "most_region_probes": [Row(Scenario("x*(cos(x/1000) < -0.9)", "0"), "wrong only for x >", 0)],
     "most_sign_evaluations": [Row(Scenario("x*(x > 100)*(x < 200)", "0"), "wrong:", 100)],
-    "curve_starts": [Row(FAR_LOGARITHM, "passed:", 1)],
-    "curve_start_decades": [Row(FAR_LOGARITHM, "passed:", (-1, 1))],
+    "curve_starts": [Row(FAR_LOGARITHM, "at 17 points", 1)],
+    "curve_start_decades": [Row(FAR_LOGARITHM, "at 17 points", (-1, 1))],
     "curve_steps": [Row(UPPER_HALF, "wrong:", 2)],
     "curve_last_step": [
         Row(Scenario("(x - 500)^2 + (y - 700)^2 = 1", "(500 - x)/(y - 700)"), "passed:", 1e-20)
     ],
-    "curve_probes": [Row(UPPER_HALF, "of 16 points", (16, 2)), Row(UPPER_HALF, "of 16", (40, 48))],
+    "curve_probes": [Row(CIRCLE, "at 16 points", (16, 2)), Row(CIRCLE, "at 16 points", (40, 48))],
     "widest_step": [Row(SINE.pulled_back(4, fast=True), "f is called from 0.811 to 1.189.", 0.025)],
     "step_ratio": [
         Row(SINE.off_beyond(0.1, 1).at(range="0:1:1"), "f is called 146 times", 1.5),
