@@ -208,9 +208,7 @@ class _Page:
         if extreme.value.proven.decimal.endswith("inf"):
             return ["none: unbounded ", *nearing]
         ways: list[Words] = [
-            ["at ", self._short(part.start)]
-            if part.start is part.end
-            else ["on ", *self._part(part)]
+            ["at " if part.start is part.end else "on ", *self._part(part)]
             for part in extreme.taken
         ]
         return [

@@ -33,9 +33,9 @@ from derivx.notation.write.printer import brief
 
 _LONGEST_CLOSED_FORM = 32  # characters
 _TIE_BITS = 384  # beyond those of the digits
+UNKNOWN_POINT = "no proof was found of what the function does there"
 # For each order, the words for a derivative that is negative, 0 and positive.
 BEHAVIOURS = {1: ("falling", "constant", "rising"), 2: ("concave", "linear", "convex")}
-UNKNOWN_POINT = "no proof was found of what the function does there"
 SIGNS = ("negative", "zero", "positive")
 
 

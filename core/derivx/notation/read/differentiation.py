@@ -124,11 +124,9 @@ class Derivatives:
             tokens.take()
             names *= self._count()
         elif tokens.peek().kind == "," and following.text in _LIKE_ORDERS:
-            advice = "An order must be a number. For the variable, write diff(diff(...), {})."
-            reading = "a variable to differentiate by"
-            self.scope.remarks.warn(
-                Meant.CONSTANT, following.text, reading, advice.format(following.text)
-            )
+            name, reading = following.text, "a variable to differentiate by"
+            advice = f"An order must be a number. For the variable, write diff(diff(...), {name})."
+            self.scope.remarks.warn(Meant.CONSTANT, name, reading, advice)
         if opener:
             self.grammar.expect(CLOSERS[opener.kind])
         return names

@@ -83,13 +83,12 @@ def _definitions_after_their_use(formula: Formula, scope: Scope) -> None:
         for name, defined in scope.definitions.items()
         if name in scope.spellings and name not in getattr(defined, "names", ())  # x = x - mu
     ]
-    if late and scope.has_derivatives:  # the chain rule would miss it
-        raise InputError(
-            f"{listed(late)} is used before its definition", "Put the definition first."
-        )
-    if late:
-        text = f"{listed(late)} is used before its definition, and is read there as a variable."
-        scope.remarks.add(Meant.OUTPUT, f"{text} Put the definition first.")
+    if not late:
+        return
+    cause, mend = f"{listed(late)} is used before its definition", "Put the definition first."
+    if scope.has_derivatives:  # the chain rule would miss it
+        raise InputError(cause, mend)
+    scope.remarks.add(Meant.OUTPUT, f"{cause}, and is read there as a variable. {mend}")
 
 
 # Names of one family differ in their number, their axis, or what they are the rate of.

@@ -72,8 +72,10 @@ _MENDS = {
 @cache
 def _token_pattern(is_for_ascii: bool) -> re.Pattern[str]:
     """Wide characters are slow to compile. For text without any, a narrow one stands for them."""
-    narrow = "".join(char if char.isascii() else "\x80" for char in _TOKEN)
-    return re.compile(narrow if is_for_ascii else _TOKEN, re.VERBOSE)
+    pattern = _TOKEN
+    if is_for_ascii:
+        pattern = "".join(char if char.isascii() else "\x80" for char in pattern)
+    return re.compile(pattern, re.VERBOSE)
 
 
 def plain(text: str) -> str:

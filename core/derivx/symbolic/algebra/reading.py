@@ -23,7 +23,6 @@ from derivx.symbolic.algebra.sums import (
 from derivx.symbolic.algebra.terms import Terms
 from derivx.symbolic.algebra.writing import POSITIVE_CONSTANTS
 
-_ARCS = ("asin", "acos", "atan")
 _MOST_ANGLES = 5
 _SINES = {0: "0", 30: "1/2", 45: "sqrt(2)/2", 60: "sqrt(3)/2", 90: "1"}  # by degrees
 
@@ -222,9 +221,10 @@ class Algebra(Terms):
         angles = []
         for powers, count in terms.items():
             base = lone_base(powers)
+            is_an_arc = base and base.op in FUNCTIONS and FUNCTIONS[base.op].degrees
             if base is PI and is_whole(2 * count):
                 angles.append(self.write({powers: count}))
-            elif base and base.op in _ARCS and is_whole(count) and abs(count) <= _MOST_ANGLES:
+            elif base and is_an_arc and is_whole(count) and abs(count) <= _MOST_ANGLES:
                 angles += [base if count > 0 else -base] * int(abs(count))
             elif base and base.op in ("+", "-") and len(terms) == 1:
                 return self._known_angles(scaled(self.read(base), count))
