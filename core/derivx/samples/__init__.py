@@ -1,0 +1,19 @@
+"""Derivatives of sampled data. Nothing here is proven: each number has a standard uncertainty.
+
+The signal is taken to be random, with some derivative that is white noise. Its likeliest course is
+then a penalised spline, and the same model gives that spline's uncertainty. No one such model suits
+all data, so many are fitted, and averaged by their likelihood.
+
+`derivative.py` takes a series through these stages:
+
+| file | stage |
+| --- | --- |
+| `times`, `rounding`, `series` | put the rows in order, and find the least error that each has |
+| `outliers` | set aside rows that their neighbours contradict |
+| `thinning` | shorten a long series where it is smooth |
+| `breaks` | cut it at jumps and corners |
+| `noise`, `smoothing`, `spline` | fit splines of many kinds to each piece |
+| `average`, `polynomials` | average the fits; where data are clean, use polynomials |
+
+The cost of a fit is -2 log of its marginal likelihood: the lower, the likelier.
+"""

@@ -1,0 +1,184 @@
+"""The derivative of one sampled quantity, for each row in its own order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from derivx.errors import InputError, counted
+from derivx.functions.target import Array
+from derivx.samples.average import Estimate
+from derivx.samples.breaks import Break
+from derivx.samples.outliers import outliers_in
+from derivx.samples.pieces import estimated
+from derivx.samples.rounding import with_stairs
+from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Entries, Series
+
+SAMPLE_STATUSES = ("ok", "missing", "outlier", "kink", "jump")
+"""Of two that hold for a row, it gets the later."""
+_MISSING, _OUTLIER, _KINK, _JUMP = range(1, 5)
+
+
+class Samples(NamedTuple):
+    """One entry for each row, in any order. NaN is a missing value."""
+
+    t: Array
+    y: Array
+    rounding: Array
+    known: Array | None = None
+    """The standard uncertainties of y, if the user gave them."""
+    t_name: str = "t"
+    y_name: str = "y"
+
+
+@dataclass(frozen=True)
+class SampledDerivative:
+    """The arrays have an entry for each row. A row without an answer has NaN."""
+
+    derivative: Array
+    uncertainty: Array
+    """The derivative's standard uncertainty: an estimate, and no bound."""
+    value: Array
+    """The smoothed y."""
+    codes: Array
+    """Each row's place in SAMPLE_STATUSES."""
+    noise: float
+    """The standard deviation of y about the signal."""
+    correlation: float
+    """Of the noise, from one row to the next."""
+    resolution: float
+    """The period of the fastest wave that the result would show, where it is sharpest."""
+    warnings: list[str]
+
+    @property
+    def status(self) -> Array:
+        return np.asarray(np.array(SAMPLE_STATUSES)[self.codes])
+
+
+def differentiated(
+    samples: Samples, order: int, progress: Callable[[int], None] = lambda _: None
+) -> SampledDerivative:
+    with np.errstate(all="ignore"):
+        return _Differentiation(samples).result(order, progress)
+
+
+def _power_of_two(size: float) -> float:
+    """Dividing by it brings numbers near 1, and changes none of their digits."""
+    return float(np.ldexp(0.5, np.frexp(size)[1])) if size else 1.0
+
+
+class _Differentiation:
+    def __init__(self, samples: Samples) -> None:
+        self.samples = samples
+        has_t = np.isfinite(samples.t)
+        self.is_measured = has_t & np.isfinite(samples.y)
+        if samples.known is not None:
+            self.is_measured &= np.isfinite(samples.known)
+        measured = samples.t[self.is_measured]
+        first, last = measured.min(initial=np.inf), measured.max(initial=-np.inf)
+        rows = np.flatnonzero((samples.t >= first) & (samples.t <= last))
+        self.rows = rows[np.argsort(samples.t[rows], kind="stable")]
+        """Those that get an answer, in the order of t."""
+        self.t_unit = _power_of_two(max(abs(first), abs(last)))
+        self.y_unit = _power_of_two(abs(samples.y[self.is_measured]).max(initial=0))
+        self.t = samples.t[self.rows] / self.t_unit
+        self.has_y = self.is_measured[self.rows]
+        self.y = samples.y[self.rows] / self.y_unit
+        self.times, self.time_of_row = np.unique(self.t, return_inverse=True)
+        self.series, self.entry_of_row = self._series()
+
+    def _series(self) -> tuple[Series, Array]:
+        """An entry for each t that has a y, and the entry of each such row."""
+        samples, rows = self.samples, self.rows[self.has_y]
+        t, y = self.t[self.has_y], self.y[self.has_y]
+        starts = np.flatnonzero(np.diff(t, prepend=-np.inf))
+        if len(starts) < FEWEST_ROWS:
+            cause = f"{samples.y_name} has a value at {counted(len(starts), 'place')}"
+            mend = f"A derivative with its uncertainty needs {FEWEST_ROWS} or more, and many more"
+            raise InputError(f"{cause} along {samples.t_name}", f"{mend} if there is noise.")
+        least = np.maximum(samples.rounding[rows] / self.y_unit, 1e-100)
+        floor, shape = with_stairs(y, least), np.ones(len(y))
+        if samples.known is not None:
+            known = samples.known[rows] / self.y_unit
+            shape = least = np.maximum(least, known)
+            floor = np.maximum(floor, known)
+        entries = Entries(t, y, shape, least, floor)
+        counts = np.diff(starts, append=len(t))
+        if len(starts) < len(t):
+            entries = _means_of_repeats(entries, starts, counts)
+        entry_of_row = np.repeat(np.arange(len(starts)), counts)
+        return Series(entries, samples.known is not None), entry_of_row
+
+    def result(self, order: int, progress: Callable[[int], None]) -> SampledDerivative:
+        is_outlier = outliers_in(self.series)
+        kept = self.series[~is_outlier] if is_outlier.any() else self.series
+        at_times, cuts = estimated(kept, self.times, order, progress)
+        found = Estimate(*(column[self.time_of_row] for column in at_times))
+        codes = self._codes(is_outlier, found.value, [cut for cut in cuts if cut.order <= order])
+        is_good = self.has_y & (codes != _OUTLIER)
+        residuals = (self.y - found.value)[is_good]
+        # A fit follows the noise by as much as its own variance.
+        squares = residuals**2 + found.value_variance[is_good]
+        derivative, deviation = found.derivative, np.sqrt(found.variance)
+        deviation = np.hypot(deviation, 4 * np.spacing(derivative) * (derivative != 0))
+        for _ in range(order):
+            derivative, deviation = derivative / self.t_unit, deviation / self.t_unit
+        return SampledDerivative(
+            self._for_all_rows(derivative * self.y_unit),
+            self._for_all_rows(deviation * self.y_unit),
+            self._for_all_rows(found.value * self.y_unit),
+            self._for_all_rows(codes, _MISSING),
+            float(np.sqrt(squares.mean()) * self.y_unit),
+            float(np.median(at_times.correlation)),
+            self._resolution(at_times.period) * self.t_unit,
+            self._warnings(residuals, squares, self.rows[is_good]),
+        )
+
+    def _for_all_rows(self, column: Array, missing: float = np.nan) -> Array:
+        whole = np.full(len(self.samples.t), missing, column.dtype)
+        whole[self.rows] = np.where(np.isfinite(column), column, missing)
+        return whole
+
+    def _codes(self, is_outlier: Array, value: Array, cuts: list[Break]) -> Array:
+        codes = np.where(self.has_y, 0, _MISSING).astype(np.int8)
+        if is_outlier.any():
+            # Of rows with the same t, only the farthest are to blame.
+            distances, farthest = abs(self.y - value)[self.has_y], np.zeros(len(self.series))
+            np.maximum.at(farthest, self.entry_of_row, distances)
+            is_far = is_outlier[self.entry_of_row] & (distances >= farthest[self.entry_of_row] / 2)
+            codes[np.flatnonzero(self.has_y)[is_far]] = _OUTLIER
+        for cut in cuts:
+            after = np.searchsorted(self.times, cut.t)
+            beside = slice(*np.searchsorted(self.time_of_row, [after - 1, after + 1]))
+            codes[beside] = np.where(codes[beside], codes[beside], _KINK if cut.order else _JUMP)
+        return codes
+
+    def _resolution(self, periods: Array) -> float:
+        t = self.series.t
+        rows = min(len(t) - 1, 8)
+        spacing = np.interp(self.times, t[rows:], (t[rows:] - t[:-rows]) / rows)
+        return min(float(np.maximum(periods, 2 * spacing).min()), self.series.span)
+
+    def _warnings(self, residuals: Array, squares: Array, good_rows: Array) -> list[str]:
+        return []
+
+
+def _means_of_repeats(rows: Entries, starts: Array, counts: Array) -> Entries:
+    """Of the rows with the same t. Their scatter shows an error that the means must have too."""
+    weights = rows.shape**-2
+    totals = np.add.reduceat(weights, starts)
+    first = rows.y[starts]
+    offsets = rows.y - np.repeat(first, counts)
+    means = np.add.reduceat(weights * offsets, starts) / totals
+    squares = np.add.reduceat(weights * (offsets - np.repeat(means, counts)) ** 2, starts)
+    # Rows that agree to the last digit may be copies, so they count once.
+    shape = np.where(squares > 0, totals**-0.5, rows.shape[starts])
+    variances = (squares / np.maximum(counts - 1, 1))[squares > 0]
+    has_enough = len(variances) >= FEWEST_ROWS and 2 * len(variances) >= len(starts)
+    scatter = np.sqrt(np.median(variances)) if has_enough else 0
+    least, floor = (
+        np.maximum(np.add.reduceat(errors / rows.shape, starts) / counts, scatter) * shape
+        for errors in (rows.least, rows.floor)
+    )
+    return Entries(rows.t[starts], first + means, shape, least, floor)

@@ -1,0 +1,111 @@
+"""A series without outliers: block by block if it is long, and piece by piece between breaks."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from derivx.errors import InputError
+from derivx.functions.target import Array
+from derivx.samples.average import Estimate, averaged, joined
+from derivx.samples.breaks import Break, breaks_in
+from derivx.samples.noise import all_fits, correlated, plain_noise
+from derivx.samples.polynomials import by_differences, exact_polynomial
+from derivx.samples.series import Series, local_mean
+from derivx.samples.smoothing import steady_fits
+from derivx.samples.spline import Fit, Noise
+from derivx.samples.thinning import thinned
+
+_BLOCK, _OVERLAP = 2500, 150  # in entries
+_MOST_THOROUGH_BLOCKS = 4
+
+
+def estimated(
+    series: Series, t: Array, order: int, progress: Callable[[int], None]
+) -> tuple[Estimate, list[Break]]:
+    """At rising `t`. `progress` is told how many of them are done."""
+    if len(series) > _BLOCK:
+        series = thinned(series)
+    is_hasty = len(series) > _MOST_THOROUGH_BLOCKS * _BLOCK
+    parts, cuts = [], []
+    for block, rows in _blocks(series, t):
+        breaks = breaks_in(block)
+        parts.append(_across_breaks(block, breaks, t[rows], order, is_hasty))
+        last = t[min(rows.stop, len(t) - 1)]
+        cuts += [cut for cut in breaks if t[rows.start] < cut.t <= last]
+        progress(rows.stop)
+    return joined(parts), cuts
+
+
+def _blocks(series: Series, t: Array) -> Iterator[tuple[Series, slice]]:
+    """Overlapping parts of the series, each with the `t` that it answers."""
+    count = 1 if len(series) <= _BLOCK else -(-len(series) // (_BLOCK - 2 * _OVERLAP))
+    bounds = np.linspace(0, len(series), count + 1).astype(int)
+    rows = [0, *np.searchsorted(t, series.t[bounds[1:-1]]).tolist(), len(t)]
+    for (start, end), (first, stop) in zip(pairwise(bounds), pairwise(rows), strict=True):
+        yield series[max(start - _OVERLAP, 0) : end + _OVERLAP], slice(first, stop)
+
+
+def _across_breaks(
+    series: Series, breaks: list[Break], t: Array, order: int, is_hasty: bool
+) -> Estimate:
+    bounds = [0, *(each.row for each in breaks), len(series)]
+    rows = [0, *np.searchsorted(t, [each.t for each in breaks]).tolist(), len(t)]
+    estimate = joined(
+        [
+            _of_a_piece(series[start:end], t[first:stop], order, is_hasty)
+            for (start, end), (first, stop) in zip(pairwise(bounds), pairwise(rows), strict=True)
+            if first < stop
+        ]
+    )
+    for found, row in zip(breaks, rows[1:-1], strict=True):
+        if 0 < row < len(t):
+            _add_the_doubt(estimate, t, found, slice(row - 1, row + 1), order)
+    return estimate
+
+
+def _add_the_doubt(estimate: Estimate, t: Array, found: Break, beside: slice, order: int) -> None:
+    """A row near a break may belong to its other side, or the break may be a steep bend."""
+    first, last = found.doubtful
+    is_near = (t >= first - found.radius) & (t <= last + found.radius)
+    change = np.ptp(estimate.derivative[beside])
+    if found.radius and found.order < order:
+        change += np.ptp(estimate.value[beside]) / found.radius**order
+    estimate.variance[is_near] += change**2 / 3
+
+
+def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimate:
+    if exact := exact_polynomial(series, t, order):
+        return exact
+    if is_hasty and (fits := _hasty_fits(series)):
+        return averaged(fits, t, order)
+    fits = [fit for fit in all_fits(series) if fit.basis.degree > order]
+    if not fits:
+        cause = "the samples lie too unevenly for a fit in doubles"
+        raise InputError(cause, "Differentiate each stretch of them alone, or by the log of t.")
+    smooth = averaged(fits, t, order)
+    if len(t) > 2 * _BLOCK:
+        return smooth
+    plain = by_differences(series, t, order)
+    # The error of differences is estimated with care, so a spline far from them is wrong.
+    distance = plain.derivative - smooth.derivative
+    is_better = 2 * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
+    return Estimate(*np.where(is_better, plain, smooth))
+
+
+def _hasty_fits(series: Series) -> list[Fit]:
+    """Those of one degree and one bandwidth, if the series is as even as they suppose."""
+    if len(series) < _BLOCK // 4:
+        return []
+
+    def fitted(noise: Noise) -> list[Fit]:
+        return steady_fits(series, noise, 8, fewest=len(series) // 24)
+
+    fits = fitted(plain_noise(series))
+    if not fits or correlated(series, fits[0], fitted):
+        return []
+    best = fits[0]
+    bending = local_mean(best.penalties * best.highest**2, 15)
+    scatter = local_mean(best.residuals**2, 100)
+    is_even = bending.max() < 6 * best.factor and scatter.max() < 2 * best.factor
+    return fits if is_even else []

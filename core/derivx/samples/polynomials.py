@@ -1,0 +1,100 @@
+"""For clean data, where smoothing would cost digits: polynomials through the rows themselves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import legendre
+
+from derivx.functions.target import Array
+from derivx.samples.average import Estimate
+from derivx.samples.series import Series, local_mean, scaled_differences
+
+_EPSILON = float(np.finfo(float).eps)
+_HIGHEST_EXACT, _SPARE_ROWS = 6, 3
+_HIGHEST_LOCAL = 14
+
+
+def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
+    """If one goes through every row. Its variance is what their rounding leaves open."""
+    middle, half = series.t[0] + series.span / 2, series.span / 2
+    highest = min(_HIGHEST_EXACT, len(series) - 1 - _SPARE_ROWS)
+    design = legendre.legvander((series.t - middle) / half, max(highest, order))
+    q, r = np.linalg.qr(design)
+    centre = np.median(series.y)
+    y, inverse = series.y - centre, np.linalg.inv(r)
+    for degree in range(highest + 1):
+        solver = inverse[:, : degree + 1] @ q[:, : degree + 1].T
+        coefficients = solver @ y
+        coefficients += solver @ (y - design @ coefficients)
+        if abs(y - design @ coefficients).max() <= 8 * _EPSILON * abs(series.y).max():
+            break
+    else:
+        return None
+    # The rounding could hide a term of the next degree.
+    count = min(max(degree + 1, order) + 1, design.shape[1])
+    errors = inverse[:, :count] @ np.linalg.qr(q[:, :count] * series.floor[:, None], "r").T
+    x = (t - middle) / half
+
+    def at(order: int) -> tuple[Array, Array]:
+        mean, *rest = legendre.legval(x, legendre.legder(np.c_[coefficients, errors], order))
+        return mean / half**order, np.sum(np.square(rest), axis=0) / half ** (2 * order)
+
+    (value, value_variance), (derivative, variance) = at(0), at(order)
+    period = np.full(len(t), series.span)
+    return Estimate(value + centre, value_variance, derivative, variance, period, np.zeros(len(t)))
+
+
+def by_differences(series: Series, t: Array, order: int) -> Estimate:
+    """Finite differences, each row's of the degree with the least error.
+
+    That error is the last two terms of Newton's form, and the noise that the degree lets through.
+    """
+    highest = min(_HIGHEST_LOCAL, len(series) - 1)
+    noise = np.maximum(series.floor, _local_noise(series))
+    # Each comb has one tooth in any window of rows, so it shows the weight of that row.
+    combs = noise * (np.arange(len(series)) % (highest + 1) == np.arange(highest + 1)[:, None])
+    found = np.zeros((4, len(t)))
+    found[3] = np.inf
+    sums, last_size = np.zeros((2, highest + 2, len(t))), np.zeros(len(t))
+    for degree, terms in enumerate(_newton_terms(series.t, np.vstack([series.y, combs]), t, order)):
+        sums += terms
+        size = sliding_window_view(np.pad(abs(terms[1, 0]), 2, "edge"), 5).max(axis=1)
+        value_variance, variance = np.square(sums[:, 1:]).sum(axis=1)
+        variance += np.maximum(size, last_size) ** 2
+        last_size = size
+        if degree > order:
+            new = [sums[0, 0], value_variance, sums[1, 0], variance]
+            found = np.where(variance < found[3], new, found)
+    period = 2 * np.interp(t, series.t, np.gradient(series.t))
+    value, value_variance, derivative, variance = found
+    return Estimate(value, value_variance, derivative, variance, period, np.zeros(len(t)))
+
+
+def _local_noise(series: Series) -> Array:
+    """It counts what is left of the signal as noise too."""
+    order = min(_HIGHEST_LOCAL - 2, len(series) - 4)
+    squares = scaled_differences(series, order) ** 2
+    squares = np.pad(squares, (order // 2, order - order // 2), "edge")
+    return np.asarray(np.sqrt(local_mean(squares, min(len(series), 41))) * series.shape)
+
+
+def _newton_terms(nodes: Array, columns: Array, t: Array, order: int) -> Iterator[Array]:
+    """Of the polynomials through ever more of the nearest nodes, as (value or derivative, column, t).
+
+    The highest degree is two less than the number of columns.
+    """
+    nearest = np.rint(np.interp(t, nodes, np.arange(len(nodes)))).astype(int)
+    start = nearest + 1
+    # The product of t - node over the nodes so far, and its derivatives.
+    product = np.zeros((order + 1, len(t)))
+    product[0] = 1
+    for degree in range(len(columns) - 1):
+        if degree:
+            columns = np.diff(columns) / (nodes[degree:] - nodes[:-degree])
+        last_start, start = start, np.clip(nearest - degree // 2, 0, len(nodes) - 1 - degree)
+        yield columns[:, start] * product[[0, order], None]
+        distance = t - nodes[np.where(start < last_start, start, start + degree)]
+        lower = np.arange(1, order + 1)[:, None] * product[:-1]
+        product *= distance
+        product[1:] += lower

@@ -1,0 +1,151 @@
+"""A long series, made short where it is smooth.
+
+Two neighbouring groups of entries merge if one polynomial fits them but for noise. The few nodes of
+their Gauss quadrature then stand for them, each with the polynomial's value and its own weight.
+Those tell a smooth fit all that the rows did, however unevenly the rows lie. Groups merge again
+and again, but stay small near anything sharp.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from derivx.functions.target import Array
+from derivx.samples.series import (
+    MEDIAN_TO_DEVIATION,
+    Entries,
+    Series,
+    local_median,
+    scaled_differences,
+)
+
+_NODES = 8
+_FEWEST_ENTRIES = 700
+_BATCH = 2048  # groups; so few that their arrays stay in the cache
+# What a merge loses is noise unless it passes that of the merges around it by this factor, ...
+_STANDS_OUT = 8
+# ... or those pass the merges before them by this one. Correlated noise grows by less than 4.
+_GROWS = 5
+
+
+class _Level(NamedTuple):
+    groups: Array
+    """As (the columns of Entries, nodes, groups)."""
+    is_faithful: Array
+    """For each group: whether it, and those beside it, lost nothing but noise."""
+    noise: Array
+    """The variance of that noise, for a `shape` of 1."""
+
+
+def thinned(series: Series) -> Series:
+    """The first and the last rows may lie outside its span."""
+    count = len(series) // _NODES
+    rows = np.array(series.entries)
+    groups = rows[:, : count * _NODES].reshape(len(rows), count, _NODES).transpose(0, 2, 1)
+    levels = [_Level(groups, np.ones(count, bool), _noise_of_rows(series, count))]
+    while levels[-1].is_faithful.any() and len(levels[-1].noise) * _NODES >= _FEWEST_ENTRIES:
+        levels.append(_merged(levels[-1]))
+
+    # Take a group only if it could merge once more, so that the fit still has noise to judge by.
+    parts = [rows[:, count * _NODES :]]
+    is_taken = np.zeros(0, bool)
+    for level, above in zip(levels[-2:0:-1], levels[:1:-1], strict=True):
+        is_covered = _for_halves(is_taken, len(level.noise))
+        is_taken = _for_halves(above.is_faithful, len(level.noise)) | is_covered
+        is_taken[len(above.noise) * 2 :] = level.is_faithful[len(above.noise) * 2 :]
+        parts.append(level.groups[:, :, is_taken & ~is_covered].reshape(len(rows), -1))
+    parts.append(groups[:, :, ~_for_halves(is_taken, count)].reshape(len(rows), -1))
+    entries = np.concatenate(parts, axis=1)
+    return Series(Entries(*entries[:, np.argsort(entries[0])]), series.has_known_errors)
+
+
+def _for_halves(of_pairs: Array, count: int) -> Array:
+    return np.pad(np.repeat(of_pairs, 2), (0, count - 2 * len(of_pairs)))
+
+
+def _noise_of_rows(series: Series, count: int) -> Array:
+    """By differences of a high order, so that a fast wave does not pass for noise."""
+    parts = range(0, count * _NODES, _BATCH * _NODES)
+    batches = (series[start : start + (_BATCH + 1) * _NODES] for start in parts)
+    sizes = [abs(scaled_differences(batch, _NODES)) for batch in batches if len(batch) > _NODES]
+    usual = local_median(np.concatenate(sizes), 32 * _NODES)[::_NODES]
+    return np.asarray((MEDIAN_TO_DEVIATION * np.pad(usual, (0, 1), "edge")[:count]) ** 2)
+
+
+def _merged(level: _Level) -> _Level:
+    """Each group is tried with both its neighbours, so that no jump hides between two pairs."""
+    groups, pairs = level.groups, len(level.noise) // 2
+    merged, losses = np.empty((len(groups), _NODES, pairs)), np.empty(len(level.noise) - 1)
+    for start in range(0, len(losses), _BATCH):
+        batch = groups[:, :, start : start + _BATCH + 1]
+        both = np.concatenate([batch[:, :, :-1], batch[:, :, 1:]], axis=1)
+        fit = _Polynomials(Entries(*both))
+        losses[start : start + _BATCH] = fit.loss
+        merged[:, :, start // 2 : (start + _BATCH) // 2] = fit.nodes(slice(None, None, 2))
+
+    *_, shape, _, floor = groups
+    least = np.square(floor / shape).max(axis=0)
+    least = np.maximum(least[1:], least[:-1])
+    usual = np.maximum(local_median(losses, 64), least)
+    before = np.maximum(level.noise[1:], least)
+    is_noise = (losses < _STANDS_OUT * usual) & (usual < _GROWS * before)
+    is_sound = level.is_faithful & np.append(is_noise, True) & np.append(True, is_noise)
+    is_faithful = is_sound[: 2 * pairs].reshape(pairs, 2).all(axis=1)
+    return _Level(merged, is_faithful, usual[::2])
+
+
+class _Polynomials:
+    """Least squares in each group, by Stieltjes' recurrence. Arrays are (entries, groups)."""
+
+    def __init__(self, groups: Entries) -> None:
+        self._groups = groups
+        self._half = (groups.t[-1] - groups.t[0]) / 2
+        self._middle = groups.t[0] + self._half
+        x = (groups.t - self._middle) / self._half
+        # Each column is an orthonormal polynomial, times the root of the weights.
+        self._norm = np.sqrt(_dot(1 / groups.shape, 1 / groups.shape))
+        column, last, norm = 1 / groups.shape / self._norm, np.zeros_like(x), np.zeros_like(x[0])
+        self._centre = groups.y[_NODES]
+        residuals = (groups.y - self._centre) / groups.shape
+        self._coefficients, self._shifts, self._norms = np.empty((3, _NODES, x.shape[1]))
+        for degree in range(_NODES):
+            self._coefficients[degree] = _dot(residuals, column)
+            residuals -= self._coefficients[degree] * column
+            following = x * column - norm * last
+            self._shifts[degree] = _dot(following, column)
+            following -= self._shifts[degree] * column
+            self._norms[degree] = norm = np.sqrt(_dot(following, following))
+            column, last = following / norm, column
+        self.loss = np.nan_to_num(_dot(residuals, residuals) / _NODES, nan=np.inf)
+        """The variance that the polynomial leaves."""
+
+    def nodes(self, which: slice) -> Array:
+        """Of Gauss's quadrature, as the columns of Entries. They are a matrix's eigenvalues."""
+        shifts, norms = np.nan_to_num(self._shifts[:, which]), np.nan_to_num(self._norms[:, which])
+        matrix, diagonal = np.zeros((shifts.shape[1], _NODES, _NODES)), np.arange(_NODES)
+        matrix[:, diagonal, diagonal] = shifts.T
+        matrix[:, diagonal[1:], diagonal[:-1]] = norms[:-1].T
+        middle, half = self._middle[which], self._half[which]
+        t = middle + half * np.linalg.eigvalsh(matrix).T
+        x = (t - middle) / half  # the polynomial is taken where t has been rounded to
+
+        value, last = np.ones_like(x) / self._norm[which], np.zeros_like(x)
+        y, variance = np.zeros((2, *x.shape))
+        for degree, coefficient in enumerate(self._coefficients[:, which]):
+            y += coefficient * value
+            variance += value**2
+            following = (x - shifts[degree]) * value - norms[degree - 1] * last
+            value, last = following / norms[degree], value
+        y += self._centre[which]
+        shape, groups = np.sqrt(variance), self._groups
+        least, floor = (
+            np.sqrt(np.square(errors[:, which] / groups.shape[:, which]).mean(axis=0)) * shape
+            for errors in (groups.least, groups.floor)
+        )
+        rounding = np.spacing(abs(y)) / 2  # which does not average out
+        return np.array([t, y, shape, np.maximum(least, rounding), np.maximum(floor, rounding)])
+
+
+def _dot(first: Array, second: Array) -> Array:
+    products: Array = np.einsum("ij,ij->j", first, second)
+    return products
