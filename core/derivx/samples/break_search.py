@@ -57,7 +57,7 @@ class _Windows:
         size = rows.shape[1]
         t, y = series.t[rows], series.y[rows]
         x = 2 * (t - t[:, :1]) / (t[:, -1:] - t[:, :1]) - 1
-        noise = series.noise_nearby[rows]
+        noise = np.maximum(series.noise_nearby, series.floor)[rows]
         weights = 1 / np.maximum(noise, noise.max(axis=1, keepdims=True) / 5)
         degree = DEGREE - 1 if size <= 2 * _NARROWEST else DEGREE
         q = np.linalg.qr(legendre.legvander(x, degree + _HIGHER) * weights[..., None])[0]

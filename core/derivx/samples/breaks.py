@@ -19,6 +19,7 @@ from derivx.samples.smoothing import steady_fits
 
 _COST_OF_A_CUT = 10  # beside that of its place: each piece picks its own noise and smoothing
 _FEWEST_ON_A_SIDE, _MOST_ON_A_SIDE = 60, 400  # the rows that the splines judge by
+_CLEAR = 1000
 _ROUNDER = 6  # a rounded form wins if it gains this many squared deviations
 
 
@@ -54,7 +55,8 @@ def breaks_in(series: Series) -> list[Break]:
 def _apart(candidates: Iterable[Candidate]) -> list[Candidate]:
     """The clearest of those that may be the same break, from left to right."""
     kept: list[Candidate] = []
-    for new in sorted(candidates, key=attrgetter("lead"), reverse=True):
+    # A narrow window that is clear enough is the best: its polynomial misses least of the signal.
+    for new in sorted(candidates, key=lambda each: (-min(each.lead, _CLEAR), len(each.window))):
         if all(abs(new.row - old.row) >= max(FEWEST_ROWS, len(new.window) // 3) for old in kept):
             kept.append(new)
     return sorted(kept, key=attrgetter("row"))

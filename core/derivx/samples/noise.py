@@ -1,12 +1,12 @@
 """Which kind of noise a series has. Each kind is tried with splines of one degree."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from derivx.functions.target import Array
 from derivx.samples.series import FEW_ROWS, MEDIAN_TO_DEVIATION, Series, local_mean
-from derivx.samples.smoothing import fits_of_degree, likeliest_first, steady_fits
+from derivx.samples.smoothing import FEWEST_INTERVALS, fits_of_degree, likeliest_first, steady_fits
 from derivx.samples.spline import Fit, Noise
 
 _DEGREES = (2, 3, 5, 8)
@@ -78,8 +78,12 @@ def _slowly_varying(series: Series, best: Fit) -> Iterator[Noise]:
         yield _noise(series, old.deviations * np.sqrt(local), _COST_OF_A_NUMBER * count / width)
 
 
-def correlated(series: Series, best: Fit, fitted: Callable[[Noise], list[Fit]]) -> Noise | None:
-    """The same noise with a correlation, if that is likelier by the fits that `fitted` gives."""
+def correlated(series: Series, best: Fit, fewest: int = FEWEST_INTERVALS) -> Noise | None:
+    """The same noise with a correlation, if that is likelier."""
+
+    def fitted(noise: Noise) -> list[Fit]:
+        return steady_fits(series, noise, 3, fewest)
+
     white = best.noise
     is_rounding = not series.has_known_errors and best.factor < 4 * white.least_factor
     if len(series) < FEW_ROWS or is_rounding or not (winners := fitted(white)[:1]):
@@ -108,7 +112,7 @@ def trial_fits(series: Series) -> list[Fit]:
         add(*_in_proportion_to_y(series))
         add(*_near_the_floor(series, fits[0]))
         add(*_slowly_varying(series, fits[0]))
-    add(correlated(series, fits[0], lambda noise: steady_fits(series, noise, 3)))
+    add(correlated(series, fits[0]))
     return fits
 
 

@@ -13,11 +13,12 @@ from derivx.samples.noise import all_fits, correlated, plain_noise
 from derivx.samples.polynomials import by_differences, exact_polynomial
 from derivx.samples.series import Series, local_mean
 from derivx.samples.smoothing import steady_fits
-from derivx.samples.spline import Fit, Noise
+from derivx.samples.spline import Fit
 from derivx.samples.thinning import thinned
 
 _BLOCK, _OVERLAP = 2500, 150  # in entries
 _MOST_THOROUGH_BLOCKS = 4
+_CLEAN = 1e-10  # where differences are this close, only the highest degree can do better
 
 
 def estimated(
@@ -77,16 +78,18 @@ def _add_the_doubt(estimate: Estimate, t: Array, found: Break, beside: slice, or
 def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimate:
     if exact := exact_polynomial(series, t, order):
         return exact
-    if is_hasty and (fits := _hasty_fits(series)):
-        return averaged(fits, t, order)
-    fits = [fit for fit in all_fits(series) if fit.basis.degree > order]
+    plain = by_differences(series, t, order) if len(t) <= 2 * _BLOCK and not is_hasty else None
+    if plain and np.median(plain.variance) < _CLEAN**2 * np.mean(plain.derivative**2):
+        fits = steady_fits(series, plain_noise(series), min(8, len(series) // 2))
+    else:
+        fits = (is_hasty and _hasty_fits(series)) or all_fits(series)
+    fits = [fit for fit in fits if fit.basis.degree > order]
     if not fits:
         cause = "the samples lie too unevenly for a fit in doubles"
         raise InputError(cause, "Differentiate each stretch of them alone, or by the log of t.")
     smooth = averaged(fits, t, order)
-    if len(t) > 2 * _BLOCK:
+    if not plain:
         return smooth
-    plain = by_differences(series, t, order)
     # The error of differences is estimated with care, so a spline far from them is wrong.
     distance = plain.derivative - smooth.derivative
     is_better = 2 * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
@@ -97,15 +100,15 @@ def _hasty_fits(series: Series) -> list[Fit]:
     """Those of one degree and one bandwidth, if the series is as even as they suppose."""
     if len(series) < _BLOCK // 4:
         return []
-
-    def fitted(noise: Noise) -> list[Fit]:
-        return steady_fits(series, noise, 8, fewest=len(series) // 24)
-
-    fits = fitted(plain_noise(series))
-    if not fits or correlated(series, fits[0], fitted):
+    fewest = len(series) // 24
+    fits = steady_fits(series, plain_noise(series), 8, fewest)
+    if not fits:
         return []
     best = fits[0]
+    noise = np.sqrt(best.factor) * best.noise.deviations.max()
+    if noise < _CLEAN * np.ptp(series.y) / 100:
+        return fits
     bending = local_mean(best.penalties * best.highest**2, 15)
     scatter = local_mean(best.residuals**2, 100)
     is_even = bending.max() < 6 * best.factor and scatter.max() < 2 * best.factor
-    return fits if is_even else []
+    return fits if is_even and not correlated(series, best, fewest) else []

@@ -21,6 +21,7 @@ _HOPELESS = 40  # a scan ends once its fits cost this much more than its best
 _WIDE, _NARROW = (8, 4.5, 3), (1.1, 0.85, 0.65, 0.45, 0.3, 0.15, 0.05)
 _USUAL, _USUAL_FOR_MANY_ROWS = (2.2, 1.75, 1.4), (2, 1.4)
 _UNEVEN = 6  # where rows lie this much closer than elsewhere, knots that follow them are tried too
+_COST_OF_ROWS = 12.0  # rows are more often close by chance than because the signal is quick
 
 _WINDOWS = (21, 7)  # in intervals: over how many the local stiffness is estimated, in turn
 _COST_OF_A_WINDOW = 3.0
@@ -85,9 +86,8 @@ def _scan(series: Series, noise: Noise, degree: int, fewest: int, follows_rows: 
         edges = (_edges_by_rows if follows_rows else _even_edges)(series, count)
         space = Space(series, noise, Basis(edges, degree))
         widths = _WIDE * (count == fewest) + usual + _NARROW * (count >= rows)
-        fits = likeliest_first(
-            space.fit(_steady_stiffness(space, width, follows_rows)) for width in widths
-        )
+        stiffnesses = (_steady_stiffness(space, width, follows_rows) for width in widths)
+        fits = likeliest_first(space.fit(each, _COST_OF_ROWS * follows_rows) for each in stiffnesses)
         best = likeliest_first(best + fits)[:_KEPT]
         is_hopeless = bool(best) and all(fit.cost > best[0].cost + _HOPELESS for fit in fits)
         if is_hopeless and best[0].factor < 1.3 * expected:

@@ -25,7 +25,9 @@ _BATCH = 2048  # groups; so few that their arrays stay in the cache
 # What a merge loses is noise unless it passes that of the merges around it by this factor, ...
 _STANDS_OUT = 8
 # ... or those pass the merges before them by this one. Correlated noise grows by less than 4.
-_GROWS = 5
+_GROWS = 8
+# Of the range of y. One merge fewer is taken, which misses about 2^-8 of this.
+_NEGLIGIBLE = 1e-12
 
 
 class _Level(NamedTuple):
@@ -44,7 +46,7 @@ def thinned(series: Series) -> Series:
     groups = rows[:, : count * _NODES].reshape(len(rows), count, _NODES).transpose(0, 2, 1)
     levels = [_Level(groups, np.ones(count, bool), _noise_of_rows(series, count))]
     while levels[-1].is_faithful.any() and len(levels[-1].noise) * _NODES >= _FEWEST_ENTRIES:
-        levels.append(_merged(levels[-1]))
+        levels.append(_merged(levels[-1], _NEGLIGIBLE * np.ptp(series.y)))
 
     # Take a group only if it could merge once more, so that the fit still has noise to judge by.
     parts = [rows[:, count * _NODES :]]
@@ -72,7 +74,7 @@ def _noise_of_rows(series: Series, count: int) -> Array:
     return np.asarray((MEDIAN_TO_DEVIATION * np.pad(usual, (0, 1), "edge")[:count]) ** 2)
 
 
-def _merged(level: _Level) -> _Level:
+def _merged(level: _Level, negligible: float) -> _Level:
     """Each group is tried with both its neighbours, so that no jump hides between two pairs."""
     groups, pairs = level.groups, len(level.noise) // 2
     merged, losses = np.empty((len(groups), _NODES, pairs)), np.empty(len(level.noise) - 1)
@@ -84,9 +86,9 @@ def _merged(level: _Level) -> _Level:
         merged[:, :, start // 2 : (start + _BATCH) // 2] = fit.nodes(slice(None, None, 2))
 
     *_, shape, _, floor = groups
-    least = np.square(floor / shape).max(axis=0)
+    least = np.square(np.maximum(floor, negligible) / shape).max(axis=0)
     least = np.maximum(least[1:], least[:-1])
-    usual = np.maximum(local_median(losses, 64), least)
+    usual = np.maximum(local_median(losses, 96), least)
     before = np.maximum(level.noise[1:], least)
     is_noise = (losses < _STANDS_OUT * usual) & (usual < _GROWS * before)
     is_sound = level.is_faithful & np.append(is_noise, True) & np.append(True, is_noise)
