@@ -6,10 +6,23 @@ from typing import TYPE_CHECKING
 from derivx.errors import InputError
 
 if TYPE_CHECKING:
-    from derivx.api import assert_derivative, check_derivative, differentiate, lambdify
+    from derivx.api import (
+        assert_derivative,
+        check_derivative,
+        differentiate,
+        differentiate_samples,
+        lambdify,
+    )
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "assert_derivative", "check_derivative", "differentiate", "lambdify"]
+__all__ = [
+    "InputError",
+    "assert_derivative",
+    "check_derivative",
+    "differentiate",
+    "differentiate_samples",
+    "lambdify",
+]
 
 
 def __getattr__(name: str) -> object:

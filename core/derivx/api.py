@@ -19,6 +19,7 @@ from derivx.symbolic.derivation import untidied
 if TYPE_CHECKING:
     from derivx.check.outcome import Outcome
     from derivx.code.lambdified import Lambdified
+    from derivx.samples.derivative import SampledDerivative
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -112,6 +113,27 @@ def lambdify(formula: Any, order: int = 0, **options: Any) -> "Lambdified":
             cause, "Use differentiate at each point: a number costs far less."
         ) from None
     return lambdified(entries, problem.names, problem.layout())
+
+
+def differentiate_samples(
+    y: Any, t: Any = 1.0, order: int = 1, *, uncertainty: Any = None, strict: bool = False
+) -> "SampledDerivative":
+    """Differentiate measured data, with a standard uncertainty and nothing to tune.
+
+    `t` is one step, or has a number or a date for each y; dates count in seconds. NaN is a missing
+    value. `uncertainty` gives the errors of y, if they are known. The result has the arrays
+    `derivative`, `uncertainty`, `value` and `status`, and `noise`, `resolution` and `warnings`.
+    Nothing in it is proven. Bad input raises InputError.
+    """
+    from derivx.samples.arrays import samples_of
+    from derivx.samples.derivative import differentiated, require_order
+
+    require_order(order)
+    found = differentiated(samples_of(y, t, uncertainty), int(order))
+    refuse_if_strict(Options.read({"strict": strict}), found.warnings)
+    for warning in found.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return found
 
 
 @_takes(keywords(CHECK))

@@ -28,6 +28,7 @@ COLUMNS = 100_000
 NUMBER_CHARACTERS = 10_000
 TIMEOUT = 30.0
 TRACED_OPERATIONS = 100_000
+SAMPLES = 5_000_000
 
 # Beside the bytes of the packed file. Measured data packs by a factor of 3 to 30.
 UNPACKED_BYTES = Allowance(100_000_000, 200)
@@ -60,6 +61,11 @@ def too_many_skipped_lines() -> InputError:
 def too_many_filled_cells() -> InputError:
     cause = f"the rows lack more than the limit of {FILLED_CELLS.least:,} cells under the header"
     return InputError(cause, "Remove the titles of the columns that are empty.")
+
+
+def too_many_samples() -> InputError:
+    cause = f"the samples pass the limit of {SAMPLES:,} rows"
+    return InputError(cause, "Split them into stretches that overlap a little.")
 
 
 def too_many_variables() -> InputError:

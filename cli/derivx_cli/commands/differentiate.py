@@ -23,6 +23,7 @@ derivx 'x^3 - 3x' --critical              maxima and minima
 derivx 'x^2*y' --code c                   a function to paste
 derivx 'V/I' --at V=5+/-0.1,I=2+/-3%      an uncertainty budget
 derivx 'x*exp(-x)' --points data.csv      a derivative for each row
+derivx --samples log.csv                  the rate of measured data
 derivx check 'x*ln x' "f'(x) = ln x + 1"  is this answer right?
 """
 EPILOG = """\b
@@ -58,14 +59,19 @@ def command(given: dict[str, Any]) -> int:
     from derivx.problem.conflicts import modes_of, refuse_conflicts
 
     kind, text = _function(given)
-    has_rows = ("points" in given or "range" in given) and "critical" not in given
+    has_rows = (
+        not given.keys().isdisjoint(("points", "range", "samples")) and "critical" not in given
+    )
     form = formats.format_named(
         given.get("format"), formats.ROWS if has_rows else formats.DERIVATIVE
     )
     options = _options(given, form)
     modes = modes_of(options, is_formula=kind == "formula" or (kind == "python" and options.trace))
     refuse_conflicts(options, modes)
+    if Mode.SAMPLES in modes:
+        from derivx_cli.commands.samples import of_samples
 
+        return of_samples(kind, text, options, form)
     with Host(options.timeout) as host:
         return _answer(named_source(kind, text, options.folder, host), options, modes, form)
 
@@ -74,15 +80,19 @@ def _function(given: dict[str, Any]) -> tuple[str, str]:
     """How the function was given, and its text."""
     from derivx.functions.sources import names_a_file
 
-    may_be_piped = sys.stdin and not sys.stdin.isatty() and given.get("points") != "-"
+    table = given.get("points") or given.get("samples")
+    may_be_piped = sys.stdin and not sys.stdin.isatty() and table != "-"
     kinds = [kind for kind in _KINDS if kind in given]
+    if "samples" in given and not kinds:
+        return "formula", ""
     if may_be_piped and not kinds and (text := _text_of("-")).strip():
         return "formula", text
     if len(kinds) != 1:
         cause = "two functions were given" if kinds else "no formula was given"
         mend = "Give one formula in quotes, or --python or --command: derivx 'sin(x)/x' --at 1"
-        raise InputError(cause, f"{mend}. 'derivx --help' says more.")
-    if given.get("formula") == given.get("points") == "-":
+        more = "For measured data, use --samples" if table else "'derivx --help' says more"
+        raise InputError(cause, f"{mend}. {more}.")
+    if given.get("formula") == table == "-":
         raise InputError("standard input cannot hold both formula and points", "Use @FILE for one.")
     kind, text = kinds[0], flags.unprotected(given[kinds[0]])
     return kind, _text_of(text) if kind == "formula" and names_a_file(text) else text

@@ -106,9 +106,10 @@ GROUPS = {
         Flag("--typical-x", "T", "The typical size of x (1).", _BOTH),
         Flag("--noise", "ETA|auto", "The relative noise of f (2^-52).", _BOTH, words=["auto"]),
     ),
-    "Many points": (
+    "Tables and measured data": (
         Flag("--range", "A:B[:N]", "N points from A to B.", _BOTH),
         Flag("--points", "FILE", "A table of points; - for stdin.", _BOTH),
+        Flag("--samples", "FILE", "Measured data: a column's derivative along another."),
         Flag("--column", "NAME=TITLE", "The column that gives NAME: a title or a number.", _BOTH,
              Texts),
         Flag("--header", "LINE", "The line of the table's header; 0 for none.", _BOTH, int),

@@ -10,6 +10,7 @@ from derivx.tables.pipeline import Output, Outputs, Pipeline
 from derivx.tables.read.block import Block
 from derivx_cli import streams
 from derivx_cli.formats import CSV, TERMINAL, Format
+from derivx_cli.formats.shared.document import Document
 from derivx_cli.formats.shared.gathered import Gathered
 from derivx_cli.formats.shared.rows import QuietRows, output_titles
 from derivx_cli.pictures.request import Pictures
@@ -35,9 +36,14 @@ def over_rows(pipeline: Pipeline, form: Format | None, quiet: bool, pictures: Pi
             _gather(pipeline, form, progress)
     streams.remark(pipeline.notes)
     streams.warn(_warnings(pipeline, quiet))
-    if pipeline.bad:
+    return exit_code(pipeline.bad, pipeline.unanswered)
+
+
+def exit_code(bad: int, unanswered: int) -> int:
+    """From the counts of such rows."""
+    if bad:
         return Exit.BAD_INPUT
-    return Exit.NO_ANSWER if pipeline.unanswered else Exit.DONE
+    return Exit.NO_ANSWER if unanswered else Exit.DONE
 
 
 def _titles(pipeline: Pipeline) -> tuple[list[str], list[str]]:
@@ -82,26 +88,36 @@ def _gather(pipeline: Pipeline, form: Format, progress: Progress) -> None:
     gathered = Gathered()
     for rows in _reported(pipeline.run_in_one_process(gathered.cells), pipeline, progress):
         gathered.add(rows)
-    text = form.writer.written(gathered.document(_titles(pipeline)[0], pipeline.rounded_points()))
-    streams.write(text, None if form is TERMINAL else "utf-8")
+    write_whole(gathered.document(_titles(pipeline)[0], pipeline.rounded_points()), form)
+
+
+def write_whole(document: Document, form: Format) -> None:
+    streams.write(form.writer.written(document), None if form is TERMINAL else "utf-8")
 
 
 def _reported(outputs: Outputs[Output], pipeline: Pipeline, progress: Progress) -> Iterator[Output]:
     """After each block's output has been used, its bad rows are reported."""
     for output, faults in outputs:
         yield output
-        if faults:
-            progress.clear()
-            streams.note("\n".join(f"error: {fault}" for fault in faults))
+        report_faults(faults, progress)
         progress(pipeline.count)
+
+
+def report_faults(faults: list[str], progress: Progress) -> None:
+    if faults:
+        progress.clear()
+        streams.note("\n".join(f"error: {fault}" for fault in faults))
 
 
 def _warnings(pipeline: Pipeline, quiet: bool) -> list[str]:
     warnings = [] if quiet else _titles(pipeline)[1]
-    warnings += pipeline.warnings
-    if pipeline.unanswered:
-        hint = "without -q, the status column says why" if quiet else "see the status column"
-        share = f"{pipeline.unanswered:,} of {pipeline.count:,} rows"
-        wanted = "derivative" if pipeline.problem.options.order else "value"
-        warnings.append(f"no {wanted} in {share}; {hint}.")
-    return warnings
+    wanted = "derivative" if pipeline.problem.options.order else "value"
+    unanswered = about_the_unanswered(pipeline.unanswered, pipeline.count, quiet, wanted)
+    return [*warnings, *pipeline.warnings, *unanswered]
+
+
+def about_the_unanswered(
+    rows: int, count: int, quiet: bool, wanted: str = "derivative"
+) -> list[str]:
+    hint = "without -q, the status column says why" if quiet else "see the status column"
+    return [f"no {wanted} in {rows:,} of {count:,} rows; {hint}."] if rows else []

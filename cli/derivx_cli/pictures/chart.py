@@ -14,8 +14,11 @@ class Series(NamedTuple):
     name: str
     x: Sequence[float]
     y: Sequence[float]
-    kind: Literal["line", "marked", "guide", "secant", "point"] = "line"
-    """A marked line has a mark at each point. A guide is a prediction or a tangent."""
+    kind: Literal["line", "marked", "guide", "secant", "point", "dots", "crosses", "band"] = "line"
+    """A marked line has a mark at each point. A guide is a prediction or a tangent.
+
+    A band is given by its outline: along its bottom, and back along its top.
+    """
     style: int = 0
     """A count that tells series of one kind apart."""
     method: str = ""

@@ -17,6 +17,7 @@ _OF_METHODS = {
 }
 _OF_CURVES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7")
 INK, GREY = "#000000", "#999999"
+_OF_KINDS = {"dots": GREY, "crosses": "#d55e00", "band": "#56b4e9"}
 
 
 def has_methods(charts: Sequence[Chart]) -> bool:
@@ -28,7 +29,7 @@ def colour_of(series: Series, beside_methods: bool) -> str:
     if series.method:
         return _OF_METHODS[series.method]
     if series.kind != "line":
-        return INK
+        return _OF_KINDS.get(series.kind, INK)
     return GREY if beside_methods else _OF_CURVES[series.style]
 
 

@@ -28,6 +28,12 @@ _MARKERS = {
     "dual": "X",
 }
 _DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_LOOKS: dict[str, dict[str, Any]] = {
+    "point": {"marker": "o", "linestyle": "", "markersize": 8, "zorder": 4},
+    "dots": {"marker": ".", "linestyle": "", "markersize": 6},
+    "crosses": {"marker": "x", "linestyle": "", "markersize": 8, "markeredgewidth": 2},
+    "band": {"linewidth": 0, "alpha": 0.4},
+}
 _MOST_TICKS = 10
 
 
@@ -53,11 +59,12 @@ def _look(series: Series, chart: Chart, beside_methods: bool) -> dict[str, Any]:
         look.update(linestyle=_DASHES[0], linewidth=1.3)
     elif series.kind == "guide":  # above the curve and the secants, which may lie along it
         look.update(linestyle=_DASHES[series.style - 1], zorder=3)
-    elif series.kind == "point":
-        look.update(marker="o", linestyle="", markersize=8, zorder=4)
+    elif series.kind in _LOOKS:
+        look.update(_LOOKS[series.kind])
     else:
         look.update(linestyle=("-", *_DASHES)[series.style])
-        look.update(linewidth=4.5 if chart.has_one_curve else 2)
+        is_of_samples = any(other.kind in ("dots", "band") for other in chart.series)
+        look.update(linewidth=4.5 if chart.has_one_curve and not is_of_samples else 2)
     return look
 
 
@@ -65,7 +72,7 @@ def _draw(axes: Axes, chart: Chart, beside_methods: bool) -> None:
     for series in chart.series:
         look = _look(series, chart, beside_methods)
         label = f" {_plain(series.name)}"  # a leading _ would hide it from the legend
-        axes.plot(series.x, series.y, label=label, **look)
+        (axes.fill if series.kind == "band" else axes.plot)(series.x, series.y, label=label, **look)
         if series.kind == "secant":
             start, end = zip(series.x, series.y, strict=True)
             axes.axline(start, end, **{key: look[key] for key in ("color", "alpha", "linewidth")})
@@ -86,11 +93,12 @@ def _set_powers(axis: Axis, ticks: Ticks) -> None:
 
 
 def figure_of(charts: Sequence[Chart], heading: str) -> Figure:
-    """The charts side by side, under one heading."""
-    figure = Figure(figsize=(6.5 * len(charts) + 0.5, 6), dpi=110, layout="constrained")
+    """The charts two by two, under one heading."""
+    columns, rows = min(len(charts), 2), (len(charts) + 1) // 2
+    figure = Figure(figsize=(6.5 * columns + 0.5, 6 * rows), dpi=110, layout="constrained")
     figure.suptitle(_plain(heading), fontsize=15 if len(charts) > 1 else 11)
     for place, chart in enumerate(charts, 1):
-        _draw(figure.add_subplot(1, len(charts), place), chart, has_methods(charts))
+        _draw(figure.add_subplot(rows, columns, place), chart, has_methods(charts))
     return figure
 
 

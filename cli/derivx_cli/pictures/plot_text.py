@@ -28,6 +28,8 @@ _COLUMNS_A_TICK = 9
 _SAMPLES_A_MARK, _CELLS_A_MARK = 60, 5
 _MARKS = {method.name: method.mark for method in METHODS}
 _SEVERAL = "*"
+_BEHIND = {"dots": "o", "crosses": "x", "band": ":"}
+"""The marks of the kinds that are no lines. Only a cross may hide a line."""
 _BETWEEN_ENTRIES = "   "
 _NO_DOTS, _SOME_DOTS = "\u2800", "[\u2801-\u28ff]"  # Braille, with 2 by 4 dots in a cell
 
@@ -114,12 +116,9 @@ def _picture(chart: Chart, columns: int, colour: Colouring) -> tuple[list[str], 
     colours: Colours = {}
     legend: Legend = {}
     for series in chart.series:
-        if series.method and series.kind != "marked":
+        if series.kind in _BEHIND or (series.method and series.kind != "marked"):
             continue  # predictions and secants would blur a picture as coarse as this
-        points = [
-            (_place(x, chart.x_ends, columns), _place(y, chart.y_ends, _ROWS))
-            for x, y in zip(series.x, series.y, strict=True)
-        ]
+        points = _points(series, chart, columns)
         _join(canvas, points)
         colours |= dict.fromkeys(_cells_of(points, columns), colour(series))
         if series.kind == "line" and chart.has_one_curve:
@@ -134,7 +133,40 @@ def _picture(chart: Chart, columns: int, colour: Colouring) -> tuple[list[str], 
         colours[cell] = colour(owner) if owner else None
     if None in marks.values():
         legend[f"{_SEVERAL} several"] = None
+    for series in (series for series in chart.series if series.kind in _BEHIND):
+        mark, points = _BEHIND[series.kind], _points(series, chart, columns)
+        legend[f"{mark} {series.name}"] = colour(series)
+        cells = _cells_within(points) if series.kind == "band" else _cells_at(points)
+        for cell in cells:
+            if cell not in colours or series.kind == "crosses":
+                canvas.point(*cell, marker=mark)
+                colours[cell] = colour(series)
     return _rows(canvas), colours, legend
+
+
+def _points(series: Series, chart: Chart, columns: int) -> list[Point]:
+    return [
+        (_place(x, chart.x_ends, columns), _place(y, chart.y_ends, _ROWS))
+        for x, y in zip(series.x, series.y, strict=True)
+    ]
+
+
+def _cells_at(points: list[Point]) -> list[Place]:
+    return [(int(x), int(y)) for x, y in points if 0 <= y < _ROWS]
+
+
+def _cells_within(outline: list[Point]) -> list[Place]:
+    """Those whose centres a band covers."""
+    count = len(outline) // 2
+    pairs = zip(outline[:count], reversed(outline), strict=False)
+    edges = [(x, low, high) for (x, low), (_, high) in pairs if math.isfinite(low + high)]
+    cells = []
+    for (x0, low0, high0), (x1, low1, high1) in pairwise(edges):
+        for column in range(math.ceil(x0 - 0.5), math.ceil(x1 - 0.5)):
+            share = (column + 0.5 - x0) / (x1 - x0)
+            low, high = low0 + share * (low1 - low0), high0 + share * (high1 - high0)
+            cells += [(column, row) for row in range(_ROWS) if low <= row + 0.5 <= high]
+    return cells
 
 
 def _rows(canvas: Canvas) -> list[str]:
@@ -160,8 +192,7 @@ def _mark(series: Series) -> str:
 def _marked_cells(series: Series, points: list[Point], columns: int) -> list[Place]:
     if series.kind == "guide":  # its dots alone would pass for those of the curve
         return _cells_of(points, columns)[::_CELLS_A_MARK]
-    marked = points[::_SAMPLES_A_MARK] if series.kind == "line" else points
-    return [(int(x), int(y)) for x, y in marked if 0 <= y < _ROWS]
+    return _cells_at(points[::_SAMPLES_A_MARK] if series.kind == "line" else points)
 
 
 def _join(canvas: Canvas, points: list[Point]) -> None:

@@ -15,6 +15,7 @@ from derivx_cli import streams
 if TYPE_CHECKING:
     from derivx.study.study import Study
     from derivx.tables.pipeline import Pipeline
+    from derivx.tables.sampled.table import SampledTable
     from derivx_cli.pictures.chart import Chart
 
 
@@ -70,6 +71,15 @@ class Pictures(NamedTuple):
             with pipeline.problem.time_limit():
                 found = charts.over_range(pipeline)
             self._draw(found, found, charts.heading(pipeline.problem), beside_data)
+
+    def of_samples(self, table: SampledTable, beside_data: bool) -> None:
+        if self.is_wanted:
+            from derivx_cli.pictures.samples import MOST_OUTPUTS, charts_of
+
+            found, file = charts_of(table), str(table.problem.options.points)
+            self._draw(found, found, "Samples" if file == "-" else Path(file).name, beside_data)
+            if len(table.outputs) > MOST_OUTPUTS:
+                streams.remark([f"only the first {MOST_OUTPUTS} outputs are drawn"])
 
     def _draw(
         self, for_terminal: list[Chart], for_file: list[Chart], heading: str, beside_data: bool

@@ -128,6 +128,10 @@ class Binder:
         names = [name for name in self._names(source, claim, columns) if name not in self.at.named]
         return [*names, *self.uncertainty_columns]
 
+    def formula(self, columns: Iterable[str]) -> Formula | None:
+        """As it reads beside these columns."""
+        return self._read(columns)[0].formula
+
     @property
     def uncertainty_columns(self) -> dict[str, str]:
         """The name of each, with its title. They are no variables."""

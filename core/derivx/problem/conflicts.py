@@ -43,6 +43,18 @@ _NO_TAYLOR = (
 # the answer at once, and is warned of an option that has no effect.
 CONFLICTS = (
     Conflict(
+        "points range critical taylor code explain side partial of",
+        (Mode.SAMPLES,),
+        "{} does not go with --samples",
+        "Leave out one of them.",
+    ),
+    Conflict(
+        "method stencil step precision noise digits",
+        (Mode.SAMPLES,),
+        "{} does not go with --samples, which picks its own smoothing, and proves no digit",
+        "Leave it out. If the errors of the data are known, give them with --uncertainty.",
+    ),
+    Conflict(
         "points taylor code explain side partial of uncertainty",
         (Mode.CRITICAL,),
         "{} does not go with --critical",
@@ -82,7 +94,7 @@ CONFLICTS = (
         "column header sheet delimiter decimal",
         (Mode.COMMAND,),
         "--column, --header, --sheet, --delimiter and --decimal describe a table",
-        "Give it with --points.",
+        "Give it with --points or --samples.",
         unless=(Mode.TABLE,),
     ),
     Conflict(
@@ -90,7 +102,7 @@ CONFLICTS = (
         (),
         "a picture needs a point or a range",
         "Give --at or --range.",
-        unless=(Mode.POINT, Mode.RANGE, Mode.CRITICAL),
+        unless=(Mode.POINT, Mode.RANGE, Mode.CRITICAL, Mode.SAMPLES),
     ),
     Conflict(
         "method stencil step precision side digits",
@@ -167,7 +179,8 @@ CONFLICTS = (
 
 def modes_of(options: Options, is_formula: bool) -> set[Mode]:
     """The modes that show before anything is read. Code that is traced counts as a formula."""
-    has_rows = options.points is not None or options.range is not None
+    has_a_table = options.points is not None or options.samples is not None
+    has_rows = has_a_table or options.range is not None
     has_no_point = has_rows or options.critical
     has_code = options.code is not None
     is_json = options.format == "json" and not has_rows
@@ -178,7 +191,8 @@ def modes_of(options: Options, is_formula: bool) -> set[Mode]:
         Mode.POINT: not has_no_point and not options.at.is_empty,
         Mode.RANGE: options.range is not None and not options.critical,
         Mode.CRITICAL: options.critical,
-        Mode.TABLE: options.points is not None,
+        Mode.TABLE: has_a_table,
+        Mode.SAMPLES: options.samples is not None,
         Mode.FORMULA_ROWS: is_formula and has_rows and not has_code and not options.critical,
         Mode.DERIVATIVE: options.taylor is None or options.output is Output.FIELDS,
         Mode.VALUE: not options.order,

@@ -33,7 +33,8 @@ class Mode(Enum):
     SYMBOLIC = "a derivative without a point"
     POINT = "one point, given with --at"
     RANGE = "a range, given with --range"
-    TABLE = "a table, given with --points"
+    TABLE = "a table, given with --points or --samples"
+    SAMPLES = "sampled data, given with --samples"
     CRITICAL = "critical points, found with --critical"
     FORMULA_ROWS = "a formula over a table or a range"
 

@@ -90,6 +90,7 @@ class Options:
 
     range: str | None = _option(None, values.read_span)
     points: str | None = _of_check(None, str, (str,))
+    samples: str | None = _of_command(None, str)
     delimiter: str | None = _of_check(None, str, (str,), Mode.TABLE)
     decimal: str | None = _of_check(None, str, (str,), Mode.TABLE)
     column: tuple[tuple[str, str], ...] = _of_check(

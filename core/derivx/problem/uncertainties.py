@@ -32,9 +32,14 @@ class Uncertainties(NamedTuple):
 
     def without_zeros(self) -> "Uncertainties":
         """An input that is given as 2±0 is exact, so it needs no derivative. One input stays."""
-        sizes = {name: size for name, size in self.sizes.items() if size.rational != 0}
-        pairs = {pair: r for pair, r in self.correlations.items() if sizes.keys() >= set(pair)}
-        return self._replace(sizes=sizes, correlations=pairs) if sizes else self
+        names = [name for name, size in self.sizes.items() if size.rational != 0]
+        return self.of_inputs(names) if names else self
+
+    def of_inputs(self, names: Sequence[str]) -> "Uncertainties":
+        wanted = set(names)
+        sizes = {name: size for name, size in self.sizes.items() if name in wanted}
+        pairs = {pair: r for pair, r in self.correlations.items() if wanted >= set(pair)}
+        return self._replace(sizes=sizes, correlations=pairs)
 
     def matrix(self) -> list[list[float]]:
         """Of the correlations, which must be numbers."""

@@ -4,6 +4,7 @@ In windows of many widths, a polynomial with a break is held against a higher on
 """
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 from math import comb
 from typing import NamedTuple
 
@@ -94,7 +95,7 @@ class _Windows:
         with_q = products(q * weights[..., None], 2)
         self._right_side = np.array(products((residuals * weights)[..., None], 2))[..., 0]
         self._matrix = np.empty((3, 3, *self._gaps.shape))
-        for j, k in zip(*np.triu_indices(3), strict=True):
+        for j, k in combinations_with_replacement(range(3), 2):
             explained = np.einsum("ijk,ijk->ij", with_q[j], with_q[k])
             self._matrix[j, k] = self._matrix[k, j] = moments[j + k][..., 0] - explained
         for k in range(3):  # a term that the polynomial nearly holds is lost in rounding

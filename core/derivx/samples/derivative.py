@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from derivx import limits
 from derivx.errors import InputError, counted
 from derivx.functions.target import Array
+from derivx.samples import doubts
 from derivx.samples.average import Estimate
 from derivx.samples.breaks import Break
 from derivx.samples.outliers import outliers_in
 from derivx.samples.pieces import estimated
 from derivx.samples.rounding import with_stairs
-from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Entries, Series
+from derivx.samples.series import FEWEST_ROWS, Entries, Series
+from derivx.samples.times import on_an_even_grid
 
 SAMPLE_STATUSES = ("ok", "missing", "outlier", "kink", "jump")
 """Of two that hold for a row, it gets the later."""
@@ -49,16 +52,34 @@ class SampledDerivative:
     """Of the noise, from one row to the next."""
     resolution: float
     """The period of the fastest wave that the result would show, where it is sharpest."""
+    usual_resolution: float
+    """The same, as the median over the rows."""
+    notes: list[str]
     warnings: list[str]
 
     @property
     def status(self) -> Array:
         return np.asarray(np.array(SAMPLE_STATUSES)[self.codes])
 
+    @property
+    def marks(self) -> str:
+        """What the statuses say, in a few words; or nothing."""
+        counts = np.bincount(self.codes, minlength=len(SAMPLE_STATUSES)).tolist()
+        kinds = list(zip(SAMPLE_STATUSES, counts, strict=True))[1:]
+        return ", ".join(f"{counted(count, 'row')} {status}" for status, count in kinds if count)
+
+
+def require_order(order: object) -> None:
+    if order not in (1, 2):
+        cause = f"samples give a derivative of order 1 or 2, and not {order!r}"
+        raise InputError(cause, "Each further order would multiply their noise again.")
+
 
 def differentiated(
     samples: Samples, order: int, progress: Callable[[int], None] = lambda _: None
 ) -> SampledDerivative:
+    if len(samples.t) > limits.SAMPLES:
+        raise limits.too_many_samples()
     with np.errstate(all="ignore"):
         return _Differentiation(samples).result(order, progress)
 
@@ -85,8 +106,16 @@ class _Differentiation:
         self.t = samples.t[self.rows] / self.t_unit
         self.has_y = self.is_measured[self.rows]
         self.y = samples.y[self.rows] / self.y_unit
-        self.times, self.time_of_row = np.unique(self.t, return_inverse=True)
         self.series, self.entry_of_row = self._series()
+        self.notes = []
+        if even := on_an_even_grid(self.series):
+            self.series, self.t = even, np.interp(self.t, self.series.t, even.t)
+            step = even.span / (len(even) - 1) * self.t_unit
+            self.notes.append(
+                f"{samples.t_name} is taken to run in even steps of {step:.6g}, since"
+                f" {samples.y_name} is far smoother on those than on the values given."
+            )
+        self.times, self.time_of_row = np.unique(self.t, return_inverse=True)
 
     def _series(self) -> tuple[Series, Array]:
         """An entry for each t that has a y, and the entry of each such row."""
@@ -120,6 +149,8 @@ class _Differentiation:
         residuals = (self.y - found.value)[is_good]
         # A fit follows the noise by as much as its own variance.
         squares = residuals**2 + found.value_variance[is_good]
+        samples = self.samples
+        names = samples.t_name, samples.y_name
         derivative, deviation = found.derivative, np.sqrt(found.variance)
         deviation = np.hypot(deviation, 4 * np.spacing(derivative) * (derivative != 0))
         for _ in range(order):
@@ -131,8 +162,13 @@ class _Differentiation:
             self._for_all_rows(codes, _MISSING),
             float(np.sqrt(squares.mean()) * self.y_unit),
             float(np.median(at_times.correlation)),
-            self._resolution(at_times.period) * self.t_unit,
-            self._warnings(residuals, squares, self.rows[is_good]),
+            *self._resolutions(at_times.period),
+            self.notes,
+            [
+                *doubts.about_the_rows(samples.t[self.is_measured], len(self.series), *names),
+                *doubts.about_known_errors(squares, self.known_errors[is_good], samples.y_name),
+                *doubts.about_the_residuals(residuals, self.y[is_good], samples.y_name),
+            ],
         )
 
     def _for_all_rows(self, column: Array, missing: float = np.nan) -> Array:
@@ -154,14 +190,19 @@ class _Differentiation:
             codes[beside] = np.where(codes[beside], codes[beside], _KINK if cut.order else _JUMP)
         return codes
 
-    def _resolution(self, periods: Array) -> float:
+    @property
+    def known_errors(self) -> Array:
+        """NaN if there are none."""
+        samples = self.samples
+        known = np.nan if samples.known is None else samples.known
+        return np.asarray(np.maximum(known, samples.rounding)[self.rows] / self.y_unit)
+
+    def _resolutions(self, periods: Array) -> tuple[float, float]:
         t = self.series.t
         rows = min(len(t) - 1, 8)
         spacing = np.interp(self.times, t[rows:], (t[rows:] - t[:-rows]) / rows)
-        return min(float(np.maximum(periods, 2 * spacing).min()), self.series.span)
-
-    def _warnings(self, residuals: Array, squares: Array, good_rows: Array) -> list[str]:
-        return []
+        periods = np.minimum(np.maximum(periods, 2 * spacing), self.series.span) * self.t_unit
+        return float(periods.min()), float(np.median(periods))
 
 
 def _means_of_repeats(rows: Entries, starts: Array, counts: Array) -> Entries:

@@ -102,7 +102,9 @@ def trial_fits(series: Series) -> list[Fit]:
     fits: list[Fit] = []
 
     def add(*noises: Noise | None) -> None:
-        new = [fit for noise in filter(None, noises) for fit in fits_of_degree(series, noise, degree)]
+        new = [
+            fit for noise in filter(None, noises) for fit in fits_of_degree(series, noise, degree)
+        ]
         fits[:] = likeliest_first(fits + new)
 
     add(plain_noise(series))

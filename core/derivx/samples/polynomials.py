@@ -33,7 +33,7 @@ def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
         return None
     # The rounding could hide a term of the next degree.
     count = min(max(degree + 1, order) + 1, design.shape[1])
-    errors = inverse[:, :count] @ np.linalg.qr(q[:, :count] * series.floor[:, None], "r").T
+    errors = inverse[:, :count] @ np.linalg.qr(q[:, :count] * series.floor[:, None]).R.T
     x = (t - middle) / half
 
     def at(order: int) -> tuple[Array, Array]:
@@ -80,7 +80,7 @@ def _local_noise(series: Series) -> Array:
 
 
 def _newton_terms(nodes: Array, columns: Array, t: Array, order: int) -> Iterator[Array]:
-    """Of the polynomials through ever more of the nearest nodes, as (value or derivative, column, t).
+    """Through ever more of the nearest nodes, each as (value or derivative, column, t).
 
     The highest degree is two less than the number of columns.
     """

@@ -87,7 +87,9 @@ def _scan(series: Series, noise: Noise, degree: int, fewest: int, follows_rows: 
         space = Space(series, noise, Basis(edges, degree))
         widths = _WIDE * (count == fewest) + usual + _NARROW * (count >= rows)
         stiffnesses = (_steady_stiffness(space, width, follows_rows) for width in widths)
-        fits = likeliest_first(space.fit(each, _COST_OF_ROWS * follows_rows) for each in stiffnesses)
+        fits = likeliest_first(
+            space.fit(each, _COST_OF_ROWS * follows_rows) for each in stiffnesses
+        )
         best = likeliest_first(best + fits)[:_KEPT]
         is_hopeless = bool(best) and all(fit.cost > best[0].cost + _HOPELESS for fit in fits)
         if is_hopeless and best[0].factor < 1.3 * expected:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 from derivx.errors import InputError, listed
 from derivx.isolation.deadline import time_limit
 from derivx.problem.binder import Binder, Problem
+from derivx.problem.options import Options
 from derivx.tables.angles import unconverted_degrees
+from derivx.tables.rates import about_a_column_as_a_function, pointing_to_samples
+from derivx.tables.read.columns import Wanted
 from derivx.tables.read.reader import Table
 from derivx.tables.read.spaced import Span, read_span
 from derivx.tables.shares import unconverted_percentages
@@ -24,14 +27,23 @@ class Points(NamedTuple):
 def bound_points(binder: Binder, lacks_uncertainties: str = "") -> Points:
     """`lacks_uncertainties` names the job, if it is one that cannot carry them."""
     options = binder.options
-    if options.at.bare:
-        raise InputError("beside a table, --at gives constants", "Name each, as in --at r=0.05.")
+    require_named_constants(options)
     if options.range is not None:
         return _of_a_range(binder, options.range)
-    table = Table(binder, lacks_uncertainties)
-    titles, names = list(table.shape.titles), list(table.shape.used)
-    problem = binder.over(names, [*titles, *names])
-    return Points(problem, table, titles, table.warnings + unconverted_units(problem, table))
+    table = None
+    try:
+        table = Table(Wanted(binder), lacks_uncertainties)
+        titles, names = list(table.shape.titles), list(table.shape.used)
+        problem = binder.over(names, [*titles, *names])
+    except InputError as error:
+        raise pointing_to_samples(error, binder, table.shape if table else None) from None
+    warnings = table.warnings + unconverted_units(problem, table)
+    return Points(problem, table, titles, warnings + about_a_column_as_a_function(binder, names))
+
+
+def require_named_constants(options: Options) -> None:
+    if options.at.bare:
+        raise InputError("beside a table, --at gives constants", "Name each, as in --at r=0.05.")
 
 
 def unconverted_units(problem: Problem, table: Table) -> list[str]:

@@ -15,6 +15,17 @@ def significant(value: Decimal, digits: int) -> str:
     return format(value, "f" if -5 < value.adjusted() < max(digits, 6) else "e")
 
 
+def to_the_place_of(value: float, uncertainty: float) -> str:
+    """The value alone, to the place of the uncertainty's second digit."""
+    if not uncertainty:
+        return repr(value)
+    place = context(2).plus(Decimal(uncertainty)).adjusted() - 1
+    place = max(place, Decimal(value).adjusted() - 16)
+    rounded = context(20).plus(Decimal(value).quantize(Decimal(1).scaleb(place), None, context(20)))
+    is_plain = -6 < max(rounded.adjusted(), place) < 9 and place <= 3
+    return format(rounded, "f" if is_plain else "e")
+
+
 def reported(value: Decimal, uncertainty: Decimal) -> str:
     """The uncertainty to two significant digits, and the value to the same place."""
     if not uncertainty:

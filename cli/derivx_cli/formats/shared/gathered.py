@@ -15,15 +15,19 @@ def _on_one_line(text: str) -> str:
     return " ".join(text.splitlines())
 
 
+def require_few_rows(count: int) -> None:
+    if count > MOST_ROWS:
+        cause = f"a table for people takes at most {MOST_ROWS:,} rows"
+        raise InputError(cause, "Use csv, tsv or json for more.")
+
+
 class Gathered:
     def __init__(self) -> None:
         self._rows: list[list[Cell]] = []
 
     def cells(self, block: Block, answers: Answers) -> list[list[Cell]]:
         """The rows of one block."""
-        if len(self._rows) + block.count > MOST_ROWS:
-            cause = f"a table for people takes at most {MOST_ROWS:,} rows"
-            raise InputError(cause, "Use csv, tsv or json for more.")
+        require_few_rows(len(self._rows) + block.count)
         columns = [*block.columns, *number_columns(answers, missing=""), status_column(answers)]
         return [[Cell(_on_one_line(text)) for text in row] for row in zip(*columns, strict=True)]
 

@@ -24,6 +24,7 @@ from derivx.problem.claims import at_the_claims_point
 from derivx.problem.options import Options
 from derivx.problem.values import Coordinate, constant
 from derivx.tables.points import unconverted_units
+from derivx.tables.read.columns import Wanted
 from derivx.tables.read.reader import Table
 
 
@@ -35,7 +36,7 @@ class TypedSetting(Setting):
         has_rows = options.points is not None or options.range is not None
         self.clock = FormulaClock(options.timeout, starts_anew=has_rows)
         binder = Binder(function, options, claim)
-        self.table = None if options.points is None else Table(binder, "a check")
+        self.table = None if options.points is None else Table(Wanted(binder), "a check")
         if self.table:
             problem = binder.over(list(self.table.shape.used), self.table.shape.titles)
         elif options.range is None and not options.at.is_empty:

@@ -21,6 +21,8 @@ STATUSES = (
     "edge",
     "undefined",
     "oscillating",
+    "missing",
+    "outlier",
 )
 
 

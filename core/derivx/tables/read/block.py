@@ -52,6 +52,8 @@ class Block:
         self._places = places or used
         self.faults: dict[int, Fault] = {}
         """By row."""
+        self.lines: Sequence[int] = range(count)
+        """Each row's place among the lines of its chunk."""
         self.tally = Tally(lines=count, rows=count)
         self.uncertainties: dict[str, Array] = {}
         """Those that the cells of a name carry."""
@@ -77,6 +79,13 @@ class Block:
     @lazy
     def columns(self) -> list[list[str]]:
         """Every cell, as it is written to the output."""
+        return self._split()
+
+    def column(self, place: int) -> list[str]:
+        """One of `columns`, without keeping them all."""
+        return (self._split() if self.echo else self.columns)[place]
+
+    def _split(self) -> list[list[str]]:
         text = self.echo[:-1].decode()
         if '"' in text:
             rows = (split(line, ",") for line in text.split("\n"))
@@ -97,7 +106,7 @@ class Block:
     def _text(self) -> str:
         return self._numbers.decode()
 
-    def _texts(self, name: str, rows: Sequence[int] | Array) -> list[str]:
+    def texts(self, name: str, rows: Sequence[int] | Array) -> list[str]:
         """Some values as they were typed, in plain notation."""
         if not self._numbers:
             column = self.plain_columns[name]
@@ -110,15 +119,15 @@ class Block:
         return {name: self.constant(name, row) for name in self.values}
 
     def constant(self, name: str, row: int) -> Expr:
-        return _value(self._texts(name, [row])[0])
+        return _value(self.texts(name, [row])[0])
 
     def balls(self, name: str, rows: Array) -> list[Any]:
-        return list(map(arb, self._texts(name, rows)))
+        return list(map(arb, self.texts(name, rows)))
 
     def ratios(self, name: str, rows: Array) -> list[tuple[int, int]]:
         """Each value as a fraction. Raises Unclear if one is far beyond the range of doubles."""
         try:
-            decimals = list(map(Decimal, self._texts(name, rows)))
+            decimals = list(map(Decimal, self.texts(name, rows)))
         except InvalidOperation:  # an exponent of more than 18 digits
             raise Unclear from None
         if any(abs(value.adjusted()) > _LONGEST_RATIO for value in decimals):
@@ -127,7 +136,7 @@ class Block:
 
     def long_doubles(self, name: str, rows: Array) -> Array:
         """Each within one rounding of what was typed."""
-        return np.fromstring(" ".join(self._texts(name, rows)), np.longdouble, sep=" ")
+        return np.fromstring(" ".join(self.texts(name, rows)), np.longdouble, sep=" ")
 
     def has_few_digits(self, name: str) -> Array:
         """Where the double tells what was typed: equal doubles are then equal values."""
@@ -155,5 +164,5 @@ class Block:
         is_whole &= abs(values) < LARGEST_WHOLE
         is_whole[list(self.faults)] = False
         doubtful = np.flatnonzero(is_whole & ~self.has_few_digits(name))
-        is_whole[doubtful] = list(map(_is_double, self._texts(name, doubtful)))
+        is_whole[doubtful] = list(map(_is_double, self.texts(name, doubtful)))
         return is_whole

@@ -23,6 +23,11 @@ class UnclearColumnError(InputError):
 class Wanted:
     """Which names want a column depends on the titles: with a column e, that is no constant."""
 
+    is_a_series = False
+    """Whether it is sampled data, in which a value may be missing."""
+    are_columns_open = False
+    """Whether the first rows decide which columns are wanted, in `settled`."""
+
     def __init__(self, binder: Binder) -> None:
         self.binder = binder
         self.chosen = dict(binder.options.column) | binder.uncertainty_columns
@@ -71,6 +76,10 @@ class Wanted:
             return shape
         used = {name: place for name, place in shape.used.items() if name in needed}
         return shape._replace(used=used)
+
+    def settled(self, shape: Shape, rows: Iterable[Sequence[str]]) -> Shape:
+        """The last word, with the rows in view. A slow producer may not have sent them yet."""
+        return shape
 
     def checked(self, shape: Shape) -> Shape:
         """Refuses a choice that is idle or unclear. A title takes the spelling of its name."""

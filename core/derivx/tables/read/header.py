@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from derivx import limits
 from derivx.errors import InputError, clipped, counted
-from derivx.problem.binder import Binder
 from derivx.tables.read import header_rules as rules
 from derivx.tables.read.cells import (
     BLANKS,
@@ -38,6 +37,7 @@ PREAMBLE_CHARACTERS = 2 << 20
 MOST_ROWS_OF_UNITS = 5
 # Code gets the columns that have a number in one of this many rows.
 _TRIAL_ROWS = 50
+_SETTLING_ROWS = 1000
 _STARTS_LIKE_A_ROW = re.compile(r"\W*[0-9]")
 
 
@@ -52,15 +52,26 @@ class _Candidate(NamedTuple):
 
 
 class HeaderSearch:
-    def __init__(self, binder: Binder, top: Top) -> None:
+    def __init__(self, wanted: Wanted, top: Top) -> None:
         self.top = top
-        self.wanted = Wanted(binder)
-        self.header_line = binder.options.header
+        self.wanted = wanted
+        self.header_line = wanted.binder.options.header
         """What --header says: a line's number, or 0 for none."""
-        self.has_decimal_mark = binder.options.decimal is not None
+        self.has_decimal_mark = wanted.binder.options.decimal is not None
         self._searched: list[TableLine] = []
 
     def shape(self) -> Shape:
+        shape = self._found()
+        return self.wanted.settled(shape, self._first_rows(shape))
+
+    def _first_rows(self, shape: Shape) -> Iterator[list[str]]:
+        lines = (line for line in self._filled_lines(shape.start) if not line.is_comment)
+        for line in islice(lines, _SETTLING_ROWS):
+            with suppress(OpenQuoteError):
+                if len(cells := _as_a_row(line, shape)) == len(shape.titles):
+                    yield cells
+
+    def _found(self) -> Shape:
         candidate = _Candidate()
         passed: list[TableLine] = []  # without the comments
         for line in self._lines():
@@ -134,7 +145,8 @@ class HeaderSearch:
             delimiters = list(dict.fromkeys([*delimiters, BLANKS]))
         for delimiter in delimiters:
             for titles, extents in readings(line, delimiter):
-                if all(map(is_value, titles)) and not self.header_line:
+                is_a_row = self.wanted.are_columns_open and rules.is_a_sample(titles)
+                if (is_a_row or all(map(is_value, titles))) and not self.header_line:
                     continue
                 with suppress(InputError):  # the formula cannot be read with these names
                     used = self.wanted.places(titles, self.wanted.names(titles))
@@ -146,11 +158,10 @@ class HeaderSearch:
     def _fitting(self, candidate: _Candidate, line: TableLine) -> Shape | None:
         for shape in _in_order_of_trial(candidate.shapes, line):
             try:
-                cells = shape.cells(line.text) if line.stored is None else shape.fitted(line.stored)
+                cells = _as_a_row(line, shape)
             except OpenQuoteError:
                 continue
-            takes_any_column = self.wanted.takes_any_column
-            row = rules.TrialRow(shape, line, cells, candidate.is_comment, takes_any_column)
+            row = rules.TrialRow(shape, line, cells, candidate.is_comment, self.wanted)
             if decide(rules.FIT_RULES, row, otherwise=False):
                 return shape._replace(has_optional_last_column=len(cells) < len(shape.titles))
         return None
@@ -162,10 +173,12 @@ class HeaderSearch:
         delimiter = self._delimiters_in(line)[0]
         chosen = self.wanted.chosen.values()
         below = self._filled_lines(line.end)
-        first = rules.FirstLine(line, line.cells(delimiter), chosen, self.header_line == 0, below)
+        is_open = self.wanted.are_columns_open
+        cells = line.cells(delimiter)
+        first = rules.FirstLine(line, cells, chosen, self.header_line == 0, below, is_open)
         if not decide(rules.NO_HEADER_RULES, first, otherwise=False):
             return None
-        return self._numbered(first, delimiter) if chosen else self._bare(first)
+        return self._numbered(first, delimiter) if chosen or is_open else self._bare(first)
 
     def _numbered(self, first: rules.FirstLine, delimiter: str) -> Shape:
         """Columns without titles, among which --column picks."""
@@ -264,6 +277,10 @@ class HeaderSearch:
         first_row = next((cells for cells in rows if any(map(is_value, cells))), [])
         as_wide = [cells for cells in wordy if len(cells) == len(first_row)]
         return as_wide[-1] if as_wide else (wordy or rows)[0]
+
+
+def _as_a_row(line: TableLine, shape: Shape) -> list[str]:
+    return shape.cells(line.text) if line.stored is None else shape.fitted(line.stored)
 
 
 def _has_the_width(line: TableLine, shape: Shape) -> bool:

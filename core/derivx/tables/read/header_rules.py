@@ -1,12 +1,14 @@
 """The rules that tell a header from a row. In each table, the first rule that applies decides."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import Enum, auto
 from itertools import islice
 from typing import NamedTuple
 
 from derivx.tables.read.cells import BLANKS, ONE_COLUMN
+from derivx.tables.read.columns import Wanted
+from derivx.tables.read.dates import is_date
 from derivx.tables.read.lines import TableLine
 from derivx.tables.read.rules import ReadingRule
 from derivx.tables.read.shape import Shape, is_one_number
@@ -21,6 +23,16 @@ _TIME_AND_COUNT = ["TS", "RN"]
 _PROCESSING = re.compile("Smp|Avg|Min|Max|Tot|Std|WVc|TM[nx]|SM[Mnx]|Cov|Med|Hst|ET[sXz]*|Rso")
 
 
+def _is_datum(cell: str) -> bool:
+    return is_value(cell) or is_date(cell)
+
+
+def is_a_sample(cells: Sequence[str]) -> bool:
+    """A t and a y, though the y may be missing; and no word."""
+    are_blank = (not cell or is_missing(cell) or _is_datum(cell) for cell in cells[1:])
+    return len(cells) > 1 and _is_datum(cells[0]) and all(are_blank)
+
+
 class FirstLine(NamedTuple):
     """The first line of a table, but for comments."""
 
@@ -31,6 +43,10 @@ class FirstLine(NamedTuple):
     is_said_to_be_a_row: bool
     lines_below: Iterable[TableLine]
     """A slow producer may not have sent them yet."""
+    are_columns_open: bool
+
+    def is_a_sample(self) -> bool:
+        return self.are_columns_open and is_a_sample(self.cells)
 
     def is_number(self) -> bool:
         """The line as a whole, which 1,5 is."""
@@ -47,7 +63,7 @@ class FirstLine(NamedTuple):
         return self.line.text.startswith("#")
 
     def has_chosen_numbers(self) -> bool:
-        numbers = {str(place) for place, cell in enumerate(self.cells, 1) if is_value(cell)}
+        numbers = {str(place) for place, cell in enumerate(self.cells, 1) if _is_datum(cell)}
         return bool(self.chosen) and numbers.issuperset(self.chosen)
 
 
@@ -57,6 +73,7 @@ NO_HEADER_RULES: tuple[ReadingRule[FirstLine, bool], ...] = (
     ReadingRule("one number", FirstLine.is_number, True),
     ReadingRule("a spreadsheet's error value", FirstLine.is_error_value, True),
     ReadingRule("numbers where --column points", FirstLine.has_chosen_numbers, True),
+    ReadingRule("a sample of a series", FirstLine.is_a_sample, True),
 )
 """Is the first line already a row? If no rule applies, it is not."""
 
@@ -68,8 +85,7 @@ class TrialRow(NamedTuple):
     line: TableLine
     cells: list[str]
     header_is_comment: bool
-    takes_any_column: bool
-    """Whether the function is code, which may leave it to the table which columns it gets."""
+    wanted: Wanted
 
     def has_another_width(self) -> bool:
         return len(self.cells) != len(self.shape.titles)
@@ -93,20 +109,27 @@ class TrialRow(NamedTuple):
         return is_delimited and are_names and not has_comment
 
     def has_all_numbers_for_a_formula(self) -> bool:
-        return not self.takes_any_column and all(self._are_numbers())
+        return not self.wanted.takes_any_column and all(self._are_numbers())
+
+    def has_no_sample(self) -> bool:
+        """Where any titles would do, the row alone must show that it is one."""
+        has_two = sum(map(_is_datum, self.cells)) > 1 or is_a_sample(self.cells)
+        return self.wanted.are_columns_open and not has_two
 
     def has_a_number_for_code(self) -> bool:
-        return self.takes_any_column and any(self._are_numbers())
+        return self.wanted.takes_any_column and any(self._are_numbers())
 
     def _are_numbers(self) -> list[bool]:
         is_number = is_one_number if self.shape.delimiter == ONE_COLUMN else is_value
-        return [is_number(self.cells[place]) for place in self.shape.used.values()]
+        cells = (self.cells[place] for place in self.shape.used.values())
+        return [is_number(cell) or (self.wanted.is_a_series and is_date(cell)) for cell in cells]
 
 
 FIT_RULES: tuple[ReadingRule[TrialRow, bool], ...] = (
     ReadingRule("no cell for remarks", TrialRow.lacks_only_remarks, True),
     ReadingRule("another width", TrialRow.has_another_width, False),
     ReadingRule("commented out", TrialRow.is_commented_out, False),
+    ReadingRule("no sample of a series", TrialRow.has_no_sample, False),
     ReadingRule("under plain names", TrialRow.is_under_plain_names, True),
     ReadingRule("all numbers, for a formula", TrialRow.has_all_numbers_for_a_formula, True),
     ReadingRule("any number, for code", TrialRow.has_a_number_for_code, True),

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 from derivx import limits
 from derivx.errors import InputError, listed
-from derivx.problem.binder import Binder
 from derivx.problem.uncertainties import COLUMN
 from derivx.tables.read.block import Block
 from derivx.tables.read.cells import delimiter_named
+from derivx.tables.read.columns import Wanted
 from derivx.tables.read.decoding import contents_of, text_blocks
 from derivx.tables.read.first_header import FirstHeader
 from derivx.tables.read.header import HeaderSearch
@@ -55,19 +55,19 @@ class TableFile(Top, Protocol):
     def first_lines(self, chunk: Lines, count: int) -> Lines: ...
 
 
-def _opened(binder: Binder) -> tuple[TableFile, Shape]:
-    options = binder.options
+def _opened(wanted: Wanted) -> tuple[TableFile, Shape]:
+    options = wanted.binder.options
     delimiter = None if options.delimiter is None else delimiter_named(options.delimiter)
     contents = contents_of(str(options.points), options.folder)
     if not contents.is_archive:
         file = TextFile(text_blocks(contents), delimiter)
-        shape = HeaderSearch(binder, file).shape()
+        shape = HeaderSearch(wanted, file).shape()
         idle = "--sheet has no effect here. It is for a workbook."
         return file, shape if options.sheet is None else shape.warned(idle)
     from derivx.tables.read.sheet_choice import chosen_sheet  # openpyxl is slow to load
     from derivx.tables.read.workbook import Workbook
 
-    sheet, shape = chosen_sheet(Workbook(contents.name, b"".join(contents.chunks)), binder)
+    sheet, shape = chosen_sheet(Workbook(contents.name, b"".join(contents.chunks)), wanted)
     idle = "--delimiter has no effect here. It is for a table of text."
     return sheet, shape if delimiter is None else shape.warned(idle)
 
@@ -75,10 +75,10 @@ def _opened(binder: Binder) -> tuple[TableFile, Shape]:
 class Table:
     """Any process may read a chunk. The one that opened the table takes in each, in order."""
 
-    def __init__(self, binder: Binder, lacks_uncertainties: str = "") -> None:
+    def __init__(self, wanted: Wanted, lacks_uncertainties: str = "") -> None:
         """`lacks_uncertainties` names the job, if it is one that cannot carry them."""
-        self._numerals = Numerals(binder.options.decimal)
-        self.file, self.shape = _opened(binder)
+        self._numerals = Numerals(wanted.binder.options.decimal)
+        self.file, self.shape = _opened(wanted)
         self._first = FirstHeader(self.shape)
         self.warnings = list(self.shape.warnings)
         """Those that the top of the table draws."""
@@ -87,9 +87,9 @@ class Table:
         self._learn_the_decimal_mark(sample)
         rows = [row.cells for row in sample if not row.fault]
         names = [name for name in self.shape.used if self._is_measured(name, rows)]
-        self._measured = Measured(names, are_carried=not lacks_uncertainties)
+        self._measured = Measured(names, not lacks_uncertainties, wanted.is_a_series)
         if not lacks_uncertainties:
-            binder.measured = names
+            wanted.binder.measured = names
         elif names:
             self.warnings.append(
                 f"{lacks_uncertainties} carries no uncertainty, so those in the cells of"

@@ -18,6 +18,7 @@ from derivx.tables.read.shape import Shape
 from derivx.tables.read.tally import Fault, Tally
 from derivx.tables.read.values import (
     CellValue,
+    is_missing,
     numerals_in,
     value_of,
 )
@@ -62,6 +63,8 @@ class Measured(NamedTuple):
     """Those whose first cells have uncertainties."""
     are_carried: bool
     """Whether the job has a use for uncertainties."""
+    may_be_missing: bool
+    """Whether a row that lacks a value is good all the same, with NaN in its place."""
 
 
 def lines_in_a_chunk(shape: Shape) -> int:
@@ -98,7 +101,7 @@ def block_of(
     rows: Sequence[Row], tally: Tally, shape: Shape, numerals: Numerals, measured: Measured
 ) -> Block:
     """It completes the tally."""
-    reading = _Reading(rows, len(shape.titles), numerals)
+    reading = _Reading(rows, len(shape.titles), numerals, measured.may_be_missing)
     values = {name: reading.numbers(name, place) for name, place in shape.used.items()}
     for name, numbers in values.items():
         if name.startswith(COLUMN):
@@ -113,7 +116,7 @@ def block_of(
     block.faults = {
         row: Fault(rows[row].line, cause) for row, cause in sorted(reading.faults.items())
     }
-    block.tally = tally
+    block.lines, block.tally = [row.line for row in rows], tally
     reading.complete(tally)
     return block
 
@@ -121,7 +124,10 @@ def block_of(
 class _Reading:
     """Rows, column by column. Numerals are put in plain notation as they are read."""
 
-    def __init__(self, rows: Sequence[Row], width: int, numerals: Numerals) -> None:
+    def __init__(
+        self, rows: Sequence[Row], width: int, numerals: Numerals, may_be_missing: bool
+    ) -> None:
+        self._may_be_missing = may_be_missing
         self.rows = rows
         self.numerals = numerals
         columns = zip(*(row.cells for row in rows), strict=True) if rows else [()] * width
@@ -164,7 +170,8 @@ class _Reading:
             try:
                 value = self._read(row, cell, is_an_uncertainty=name.startswith(COLUMN))
             except ValueError as error:
-                self.refuse(row, name, str(error).removesuffix("."))
+                if not (self._may_be_missing and (not cell or is_missing(cell))):
+                    self.refuse(row, name, str(error).removesuffix("."))
                 continue
             values[row] = float(value.number)
             if value.is_numeral:
@@ -198,7 +205,8 @@ class _Reading:
         has_one = ~np.isnan(sizes)
         if is_measured and measured.are_carried:
             block.uncertainties[name] = np.where(has_one, sizes, 0)
-            self._doubts += [(row, _TAKEN_AS_EXACT) for row in np.flatnonzero(~has_one).tolist()]
+            lacks_one = ~has_one & ~np.isnan(block.values[name])
+            self._doubts += [(row, _TAKEN_AS_EXACT) for row in np.flatnonzero(lacks_one).tolist()]
         elif not is_measured:
             for row in np.flatnonzero(has_one).tolist():
                 self._set_aside(row, name, self.columns[place][row], measured)

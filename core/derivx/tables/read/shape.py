@@ -7,11 +7,12 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from derivx.tables.read.cells import BLANKS, WORD, split, unquoted
+from derivx.tables.read.dates import DAY, TIME
 from derivx.tables.read.lines import TableLine
 from derivx.tables.read.titles import PHRASE, Extent
 from derivx.tables.read.values import StoredDegrees, is_measurement, is_value
 
-_WORD_WITH_UNCERTAINTY = re.compile(r"[^\s±]++ ?± ?\S+|\S++ \+/- \S+|\S+")
+_CELL_WITH_BLANKS = re.compile(rf"[^\s±]++ ?± ?\S+|\S++ \+/- \S+|(?:{DAY}) {TIME}\S*|\S+")
 
 Order = tuple[int | None, ...]
 """For each column under a later header, its place under the first. None if it has no title."""
@@ -39,6 +40,15 @@ class Heading(NamedTuple):
         return any(self.are_numbers[:1])
 
 
+class Axis(NamedTuple):
+    """The column that a series is sampled along."""
+
+    name: str
+    place: int
+    has_dates: bool
+    """Then it is read as text, and is not among the columns in use."""
+
+
 class Shape(NamedTuple):
     titles: list[str]
     used: dict[str, int]
@@ -54,6 +64,7 @@ class Shape(NamedTuple):
     heading: Heading = Heading()
     has_optional_last_column: bool = False
     """Whether rows may end before it, as LabVIEW's do before Comment."""
+    axis: Axis | None = None
 
     def warned(self, warning: str) -> "Shape":
         return self._replace(warnings=(*self.warnings, warning))
@@ -87,7 +98,7 @@ class Shape(NamedTuple):
             return self.fitted(cells)
         if len(cells) < width:
             return self._by_alignment(record) or cells
-        return self._by_wide_gaps(record) or self._with_uncertainties(record) or cells
+        return self._by_wide_gaps(record) or self._with_blanks_inside(record) or cells
 
     def fitted(self, cells: list[str]) -> list[str]:
         """Empty cells at the end of a row do not count, nor do empty titles at the header's end."""
@@ -117,9 +128,9 @@ class Shape(NamedTuple):
         has_numbers = all(is_one_number(cells[place]) for place in self.used.values())
         return cells if has_numbers else None
 
-    def _with_uncertainties(self, record: str) -> list[str] | None:
-        """The cells of a row in which 10.0 ± 0.5 is one."""
-        cells: list[str] = _WORD_WITH_UNCERTAINTY.findall(record)
+    def _with_blanks_inside(self, record: str) -> list[str] | None:
+        """The cells of a row in which 10.0 ± 0.5 is one, and so is a date with its time."""
+        cells: list[str] = _CELL_WITH_BLANKS.findall(record)
         return cells if len(cells) == len(self.titles) else None
 
 

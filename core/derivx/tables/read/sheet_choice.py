@@ -5,8 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from derivx.errors import InputError, clipped, did_you_mean, listed
-from derivx.problem.binder import Binder
-from derivx.tables.read.columns import UnclearColumnError
+from derivx.tables.read.columns import UnclearColumnError, Wanted
 from derivx.tables.read.header import HeaderSearch
 from derivx.tables.read.shape import Shape
 from derivx.tables.read.sheet import Sheet
@@ -34,11 +33,11 @@ class _Searched(NamedTuple):
     fit: _Fit
 
 
-def chosen_sheet(book: Workbook, binder: Binder) -> tuple[Sheet, Shape]:
-    if binder.options.sheet is not None:
-        found, warning = _searched(book, _named(book, binder.options.sheet), binder), ""
+def chosen_sheet(book: Workbook, wanted: Wanted) -> tuple[Sheet, Shape]:
+    if (word := wanted.binder.options.sheet) is not None:
+        found, warning = _searched(book, _named(book, word), wanted), ""
     else:
-        found, warning = _likeliest(book, binder)
+        found, warning = _likeliest(book, wanted)
     if isinstance(error := found.outcome, InputError):
         if len(book.sheets) == 1:
             raise error
@@ -69,13 +68,13 @@ def _named(book: Workbook, word: str) -> SheetEntry:
     raise InputError(f"{book.name} has no sheet {clipped(word)}", mend)
 
 
-def _likeliest(book: Workbook, binder: Binder) -> tuple[_Searched, str]:
+def _likeliest(book: Workbook, wanted: Wanted) -> tuple[_Searched, str]:
     """Also the warning, if the choice is in doubt."""
-    visible = [_searched(book, entry, binder) for entry in book.sheets if not entry.is_hidden]
+    visible = [_searched(book, entry, wanted) for entry in book.sheets if not entry.is_hidden]
     found = visible
     if all(each.fit < _Fit.TITLES_ALONE for each in visible):
         found = visible + [
-            _searched(book, entry, binder) for entry in book.sheets if entry.is_hidden
+            _searched(book, entry, wanted) for entry in book.sheets if entry.is_hidden
         ]
     place = max(range(len(found)), key=lambda place: found[place].fit)
     best, title = found[place], clipped(found[place].entry.title)
@@ -92,10 +91,10 @@ def _likeliest(book: Workbook, binder: Binder) -> tuple[_Searched, str]:
     return best, f"the sheet {title} is read, but {others} would fit too. Pick one with --sheet."
 
 
-def _searched(book: Workbook, entry: SheetEntry, binder: Binder) -> _Searched:
+def _searched(book: Workbook, entry: SheetEntry, wanted: Wanted) -> _Searched:
     sheet = Sheet(book.blocks(entry))
     try:
-        shape = HeaderSearch(binder, sheet).shape()
+        shape = HeaderSearch(wanted, sheet).shape()
     except UnclearColumnError as error:
         return _Searched(entry, sheet, error, _Fit.THE_COLUMNS)
     except UnreadableError:
