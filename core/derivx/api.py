@@ -131,6 +131,8 @@ def differentiate_samples(
     require_order(order)
     found = differentiated(samples_of(y, t, uncertainty), int(order))
     refuse_if_strict(Options.read({"strict": strict}), found.warnings)
+    if found.marks:
+        found.warnings.append(f"the status marks {found.marks}.")
     for warning in found.warnings:
         warnings.warn(warning, stacklevel=2)
     return found

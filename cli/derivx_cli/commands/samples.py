@@ -93,7 +93,7 @@ def _summary(output: Differentiated, has_dates: bool) -> str:
     unit = "s" if has_dates else f"in {samples.t_name}"
     usual = found.usual_resolution
     mostly = f" ({usual:.2g} for most rows)" if usual > 3 * found.resolution else ""
-    marks = f" Marked: {found.marks}." if found.marks else ""
+    marks = f" In the status: {found.marks}." if found.marks else ""
     return (
         f"{samples.y_name} has noise of {found.noise:.2g}{kind}. The finest detail resolved has a"
         f" period of {found.resolution:.2g} {unit}{mostly}.{marks}"

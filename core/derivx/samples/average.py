@@ -53,10 +53,19 @@ def averaged(fits: Sequence[Fit], t: Array, order: int) -> Estimate:
         return mean, np.interp(t, t[some], variance)
 
     (value, value_variance), (derivative, variance) = mixed(0), mixed(order)
+    variance *= _for_unknown_noise(best)
     variance += _variance_of_aliasing(best, t, derivative, order)
     period = 2 * pi * np.interp(t, best.basis.middles, bandwidths(best))
     correlation = np.full(len(t), best.noise.correlation)
     return Estimate(value, value_variance, derivative, _SAFETY**2 * variance, period, correlation)
+
+
+def _for_unknown_noise(best: Fit) -> float:
+    """Few rows show the size of the noise poorly. This is about what Student's t adds."""
+    if best.factor == best.noise.least_factor:
+        return 1
+    freedom = len(best.residuals) - best.basis.degree - best.freedoms.sum()
+    return 1 + 3 / max(float(freedom), 2)
 
 
 def _some_of(t: Array, entries: Array) -> Array:

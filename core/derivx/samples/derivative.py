@@ -18,9 +18,9 @@ from derivx.samples.rounding import with_stairs
 from derivx.samples.series import FEWEST_ROWS, Entries, Series
 from derivx.samples.times import on_an_even_grid
 
-SAMPLE_STATUSES = ("ok", "missing", "outlier", "kink", "jump")
-"""Of two that hold for a row, it gets the later."""
-_MISSING, _OUTLIER, _KINK, _JUMP = range(1, 5)
+SAMPLE_STATUSES = ("ok", "missing", "outlier", "kink", "jump", "undecided")
+_MARKS = ("", "filled in", "set aside as outlying", "beside a corner", "beside a jump", "")
+_MISSING, _OUTLIER, _KINK, _JUMP, _UNDECIDED = range(1, 6)
 
 
 class Samples(NamedTuple):
@@ -64,9 +64,11 @@ class SampledDerivative:
     @property
     def marks(self) -> str:
         """What the statuses say, in a few words; or nothing."""
-        counts = np.bincount(self.codes, minlength=len(SAMPLE_STATUSES)).tolist()
-        kinds = list(zip(SAMPLE_STATUSES, counts, strict=True))[1:]
-        return ", ".join(f"{counted(count, 'row')} {status}" for status, count in kinds if count)
+        counts = np.bincount(self.codes[np.isfinite(self.value)], minlength=len(_MARKS)).tolist()
+        pairs = zip(counts, _MARKS, strict=True)
+        return ", ".join(
+            f"{counted(count, 'row')} {mark}" for count, mark in pairs if count and mark
+        )
 
 
 def require_order(order: object) -> None:
@@ -75,13 +77,13 @@ def require_order(order: object) -> None:
         raise InputError(cause, "Each further order would multiply their noise again.")
 
 
+@np.errstate(all="ignore")
 def differentiated(
     samples: Samples, order: int, progress: Callable[[int], None] = lambda _: None
 ) -> SampledDerivative:
     if len(samples.t) > limits.SAMPLES:
         raise limits.too_many_samples()
-    with np.errstate(all="ignore"):
-        return _Differentiation(samples).result(order, progress)
+    return _Differentiation(samples).result(order, progress)
 
 
 def _power_of_two(size: float) -> float:
@@ -140,34 +142,38 @@ class _Differentiation:
         return Series(entries, samples.known is not None), entry_of_row
 
     def result(self, order: int, progress: Callable[[int], None]) -> SampledDerivative:
+        samples = self.samples
         is_outlier = outliers_in(self.series)
         kept = self.series[~is_outlier] if is_outlier.any() else self.series
         at_times, cuts = estimated(kept, self.times, order, progress)
         found = Estimate(*(column[self.time_of_row] for column in at_times))
         codes = self._codes(is_outlier, found.value, [cut for cut in cuts if cut.order <= order])
-        is_good = self.has_y & (codes != _OUTLIER)
+        is_good = self.has_y & (codes != _OUTLIER) & (codes != _UNDECIDED)
         residuals = (self.y - found.value)[is_good]
-        # A fit follows the noise by as much as its own variance.
-        squares = residuals**2 + found.value_variance[is_good]
-        samples = self.samples
+        known = self._known_errors()[is_good]
+        squares = _squared_noise(residuals, found.value_variance[is_good], known)
+        rounding = samples.rounding[self.rows[is_good]] / self.y_unit
+        noise = np.sqrt(max(squares.mean(), np.mean(rounding**2)))
+        deviation = np.hypot(np.sqrt(found.variance), 4 * np.spacing(found.derivative))
+
+        # Zeros without digits have no scale, so the floor that the fit needed means nothing.
+        y_unit = self.y_unit if rounding.any() or (known > 0).any() else 0
+        power = int(np.log2(self.y_unit) - order * np.log2(self.t_unit))
         names = samples.t_name, samples.y_name
-        derivative, deviation = found.derivative, np.sqrt(found.variance)
-        deviation = np.hypot(deviation, 4 * np.spacing(derivative) * (derivative != 0))
-        for _ in range(order):
-            derivative, deviation = derivative / self.t_unit, deviation / self.t_unit
         return SampledDerivative(
-            self._for_all_rows(derivative * self.y_unit),
-            self._for_all_rows(deviation * self.y_unit),
-            self._for_all_rows(found.value * self.y_unit),
+            self._for_all_rows(np.ldexp(found.derivative, power)),
+            self._for_all_rows(np.ldexp(deviation, power) * bool(y_unit)),
+            self._for_all_rows(found.value * y_unit),
             self._for_all_rows(codes, _MISSING),
-            float(np.sqrt(squares.mean()) * self.y_unit),
-            float(np.median(at_times.correlation)),
+            float(noise * y_unit),
+            float(np.nanmedian(at_times.correlation)),
             *self._resolutions(at_times.period),
             self.notes,
             [
                 *doubts.about_the_rows(samples.t[self.is_measured], len(self.series), *names),
-                *doubts.about_known_errors(squares, self.known_errors[is_good], samples.y_name),
-                *doubts.about_the_residuals(residuals, self.y[is_good], samples.y_name),
+                *doubts.about_known_errors(squares, known, samples.y_name),
+                *doubts.about_the_residuals(residuals, self.y[is_good], self.t[is_good], names[1]),
+                *doubts.about_stray_rows(int(np.sum(codes == _UNDECIDED)), names[0]),
             ],
         )
 
@@ -184,14 +190,16 @@ class _Differentiation:
             np.maximum.at(farthest, self.entry_of_row, distances)
             is_far = is_outlier[self.entry_of_row] & (distances >= farthest[self.entry_of_row] / 2)
             codes[np.flatnonzero(self.has_y)[is_far]] = _OUTLIER
+        codes[self.has_y & np.isnan(value)] = _UNDECIDED
+        good = np.flatnonzero(codes == 0)
+        t = self.t[good]
         for cut in cuts:
-            after = np.searchsorted(self.times, cut.t)
-            beside = slice(*np.searchsorted(self.time_of_row, [after - 1, after + 1]))
-            codes[beside] = np.where(codes[beside], codes[beside], _KINK if cut.order else _JUMP)
+            after = np.searchsorted(t, cut.t)
+            start, end = np.searchsorted(t, t[after - 1]), np.searchsorted(t, t[after], "right")
+            codes[good[start:end]] = _KINK if cut.order else _JUMP
         return codes
 
-    @property
-    def known_errors(self) -> Array:
+    def _known_errors(self) -> Array:
         """NaN if there are none."""
         samples = self.samples
         known = np.nan if samples.known is None else samples.known
@@ -202,7 +210,17 @@ class _Differentiation:
         rows = min(len(t) - 1, 8)
         spacing = np.interp(self.times, t[rows:], (t[rows:] - t[:-rows]) / rows)
         periods = np.minimum(np.maximum(periods, 2 * spacing), self.series.span) * self.t_unit
-        return float(periods.min()), float(np.median(periods))
+        return float(np.nanmin(periods)), float(np.nanmedian(periods))
+
+
+def _squared_noise(residuals: Array, value_variance: Array, known: Array) -> Array:
+    """A fit follows the noise by as much as its own variance, so that is added back.
+
+    The variance is too large by as much as the known errors are.
+    """
+    expected = np.mean(known**2 - value_variance)
+    share = min(np.mean(residuals**2) / expected, 1) if expected > 0 else 1
+    return np.asarray(residuals**2 + share * value_variance)
 
 
 def _means_of_repeats(rows: Entries, starts: Array, counts: Array) -> Entries:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from derivx.errors import counted
 from derivx.functions.target import Array
 from derivx.samples.series import FEW_ROWS
 
@@ -26,6 +27,12 @@ def about_the_rows(t: Array, distinct: int, t_name: str, y_name: str) -> Iterato
         )
 
 
+def about_stray_rows(count: int, t_name: str) -> Iterator[str]:
+    if count:
+        rows = counted(count, "row")
+        yield f"in {rows}, {t_name} lies too far from all others for a derivative. Check it."
+
+
 def about_known_errors(squares: Array, known: Array, y_name: str) -> Iterator[str]:
     """`squares` are samples of the noise's variance."""
     ratio = np.sqrt(np.mean(squares / known**2))
@@ -36,14 +43,16 @@ def about_known_errors(squares: Array, known: Array, y_name: str) -> Iterator[st
         )
 
 
-def about_the_residuals(residuals: Array, y: Array, y_name: str) -> Iterator[str]:
+def about_the_residuals(residuals: Array, y: Array, t: Array, y_name: str) -> Iterator[str]:
     """Noise does not swing to and fro. What does is a wave that the fit took for noise."""
-    residuals = residuals[:_MOST_RESIDUALS]
+    # Under a coarse clock, rows with the same t make a sawtooth.
+    residuals = residuals[np.diff(t, prepend=np.nan) != 0][:_MOST_RESIDUALS]
     power, count = residuals @ residuals, len(residuals)
     if count < 2 * _LAGS or power < 1e-4 * count * y.var():
         return
-    least = min(residuals[lag:] @ residuals[:-lag] for lag in range(1, _LAGS)) / power
-    if least < -0.55 - 1.5 / np.sqrt(count):
+    likeness = np.array([residuals[lag:] @ residuals[:-lag] for lag in range(1, _LAGS)]) / power
+    chance, trough = 1.5 / np.sqrt(count), int(likeness[: _LAGS // 2].argmin())
+    if likeness[trough] < -0.2 - chance and likeness[trough:].max() > 0.35 + chance:
         yield (
             f"the noise of {y_name} looks like a wave that is too fast for the samples. If it is"
             " part of the signal, the derivative misses it: sample more often."

@@ -6,7 +6,7 @@ import numpy as np
 
 from derivx.functions.target import Array
 from derivx.samples.series import FEW_ROWS, MEDIAN_TO_DEVIATION, Series, local_mean
-from derivx.samples.smoothing import FEWEST_INTERVALS, fits_of_degree, likeliest_first, steady_fits
+from derivx.samples.smoothing import fits_of_degree, likeliest_first, steady_fits
 from derivx.samples.spline import Fit, Noise
 
 _DEGREES = (2, 3, 5, 8)
@@ -78,22 +78,26 @@ def _slowly_varying(series: Series, best: Fit) -> Iterator[Noise]:
         yield _noise(series, old.deviations * np.sqrt(local), _COST_OF_A_NUMBER * count / width)
 
 
-def correlated(series: Series, best: Fit, fewest: int = FEWEST_INTERVALS) -> Noise | None:
+def _correlated(series: Series, best: Fit) -> Noise | None:
     """The same noise with a correlation, if that is likelier."""
 
     def fitted(noise: Noise) -> list[Fit]:
-        return steady_fits(series, noise, 3, fewest)
+        if series.has_known_errors:  # or a correlation would explain a scatter that is too small
+            noise = noise._replace(is_certain=False, least_factor=1e-4)
+        return steady_fits(series, noise, 3)
 
     white = best.noise
     is_rounding = not series.has_known_errors and best.factor < 4 * white.least_factor
     if len(series) < FEW_ROWS or is_rounding or not (winners := fitted(white)[:1]):
         return None
+    found = None
     for correlation in _CORRELATIONS:
         noise = white._replace(correlation=correlation, cost=white.cost + _COST_OF_A_NUMBER)
         winners = likeliest_first(winners + fitted(noise))[:1]
-        if winners[0].noise is not noise:
+        if winners[0].noise.correlation != correlation:
             break
-    return winners[0].noise if winners[0].noise.correlation else None
+        found = noise
+    return found
 
 
 def trial_fits(series: Series) -> list[Fit]:
@@ -114,7 +118,7 @@ def trial_fits(series: Series) -> list[Fit]:
         add(*_in_proportion_to_y(series))
         add(*_near_the_floor(series, fits[0]))
         add(*_slowly_varying(series, fits[0]))
-    add(correlated(series, fits[0]))
+    add(_correlated(series, fits[0]))
     return fits
 
 

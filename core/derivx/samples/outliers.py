@@ -63,7 +63,7 @@ def _contradicted(series: Series) -> Array:
         # If the signal merely bends more than the polynomial, a higher one comes much closer.
         persists = abs(higher.distance - miss.distance) < 0.5 * distance
         persists &= is_inside | _all_agree(around, noise)
-        fits_a_side = is_inside & (by_a_side < 0.3 * distance)
+        fits_a_side = is_inside & (by_a_side < np.maximum(0.3 * distance, 3.5 * noise))
         is_far |= (distance > least * miss.spread) & persists & ~fits_a_side
     return np.asarray(suspects[is_far])
 

@@ -9,33 +9,60 @@ from derivx.errors import InputError
 from derivx.functions.target import Array
 from derivx.samples.average import Estimate, averaged, joined
 from derivx.samples.breaks import Break, breaks_in
-from derivx.samples.noise import all_fits, correlated, plain_noise
-from derivx.samples.polynomials import by_differences, exact_polynomial
-from derivx.samples.series import Series, local_mean
+from derivx.samples.noise import all_fits, plain_noise
+from derivx.samples.polynomials import by_differences, exact_polynomial, unresolved_variance
+from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_mean
 from derivx.samples.smoothing import steady_fits
 from derivx.samples.spline import Fit
 from derivx.samples.thinning import thinned
 
 _BLOCK, _OVERLAP = 2500, 150  # in entries
-_MOST_THOROUGH_BLOCKS = 4
+_MOST_THOROUGH_ROWS = 20_000
+_ROWS_BESIDE_A_GAP, _WIDEST_GAP = 40, 20  # as a multiple of the span of those rows
 _CLEAN = 1e-10  # where differences are this close, only the highest degree can do better
 
 
 def estimated(
     series: Series, t: Array, order: int, progress: Callable[[int], None]
 ) -> tuple[Estimate, list[Break]]:
-    """At rising `t`. `progress` is told how many of them are done."""
+    """At rising `t`, with NaN where too few rows are near. `progress` is told how many are done."""
+    whole, cuts = Estimate(*np.full((len(Estimate._fields), len(t)), np.nan)), []
+    bounds = [0, *_after_gaps(series.t), len(series)]
+    for start, end in pairwise(bounds):
+        if end - start < FEWEST_ROWS:
+            continue
+        # An outlier at an end of the series lies just outside it.
+        first = int(np.searchsorted(t, series.t[start])) if start else 0
+        stop = np.searchsorted(t, series.t[end - 1], "right") if end < len(series) else len(t)
+        for part, breaks in _of_a_stretch(series[start:end], t[first:stop], order):
+            for column, values in zip(whole, part, strict=True):
+                column[first : first + len(values)] = values
+            first += len(part.value)
+            cuts += breaks
+            progress(first)
+    return whole, cuts
+
+
+def _after_gaps(t: Array) -> list[int]:
+    """The rows that follow a gap which no one spline can bridge, as a stray date makes."""
+    if len(t) < 2 * FEWEST_ROWS:
+        return []
+    row, rows = int(np.diff(t).argmax()) + 1, min(len(t) // 2, _ROWS_BESIDE_A_GAP)
+    sides = (side for side in (t[:row][-rows:], t[row:][:rows]) if len(side) == rows)
+    # Gaps that are small beside the span are those of a logger that samples in bursts.
+    if t[row] - t[row - 1] < max(_WIDEST_GAP * min(map(np.ptp, sides)), np.ptp(t) / 10):
+        return []
+    return [*_after_gaps(t[:row]), row, *(row + later for later in _after_gaps(t[row:]))]
+
+
+def _of_a_stretch(series: Series, t: Array, order: int) -> Iterator[tuple[Estimate, list[Break]]]:
     if len(series) > _BLOCK:
         series = thinned(series)
-    is_hasty = len(series) > _MOST_THOROUGH_BLOCKS * _BLOCK
-    parts, cuts = [], []
+    is_hasty = len(series) > _BLOCK and len(t) > _MOST_THOROUGH_ROWS
     for block, rows in _blocks(series, t):
-        breaks = breaks_in(block)
-        parts.append(_across_breaks(block, breaks, t[rows], order, is_hasty))
-        last = t[min(rows.stop, len(t) - 1)]
-        cuts += [cut for cut in breaks if t[rows.start] < cut.t <= last]
-        progress(rows.stop)
-    return joined(parts), cuts
+        breaks, last = breaks_in(block), t[min(rows.stop, len(t) - 1)]
+        own = [each for each in breaks if t[rows.start] < each.t <= last]
+        yield _across_breaks(block, breaks, t[rows], order, is_hasty), own
 
 
 def _blocks(series: Series, t: Array) -> Iterator[tuple[Series, slice]]:
@@ -79,10 +106,10 @@ def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimat
     if exact := exact_polynomial(series, t, order):
         return exact
     plain = by_differences(series, t, order) if len(t) <= 2 * _BLOCK and not is_hasty else None
-    if plain and np.median(plain.variance) < _CLEAN**2 * np.mean(plain.derivative**2):
+    if plain and np.quantile(plain.variance, 0.99) < _CLEAN**2 * np.mean(plain.derivative**2):
         fits = steady_fits(series, plain_noise(series), min(8, len(series) // 2))
     else:
-        fits = (is_hasty and _hasty_fits(series)) or all_fits(series)
+        fits = (is_hasty and _hasty_fits(series, len(t) > 4 * len(series))) or all_fits(series)
     fits = [fit for fit in fits if fit.basis.degree > order]
     if not fits:
         cause = "the samples lie too unevenly for a fit in doubles"
@@ -90,17 +117,20 @@ def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimat
     smooth = averaged(fits, t, order)
     if not plain:
         return smooth
+    noise = fits[0].noise.deviations * np.sqrt(fits[0].factor)
+    smooth.variance[:] += unresolved_variance(series, noise, t, order)
     # The error of differences is estimated with care, so a spline far from them is wrong.
     distance = plain.derivative - smooth.derivative
-    is_better = 2 * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
+    margin = 2 if len(series) >= FEW_ROWS else 30  # few noisy rows may look clean by chance
+    is_better = margin * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
     return Estimate(*np.where(is_better, plain, smooth))
 
 
-def _hasty_fits(series: Series) -> list[Fit]:
+def _hasty_fits(series: Series, is_thinned: bool) -> list[Fit]:
     """Those of one degree and one bandwidth, if the series is as even as they suppose."""
     if len(series) < _BLOCK // 4:
         return []
-    fewest = len(series) // 24
+    fewest = len(series) // 6
     fits = steady_fits(series, plain_noise(series), 8, fewest)
     if not fits:
         return []
@@ -111,4 +141,7 @@ def _hasty_fits(series: Series) -> list[Fit]:
     bending = local_mean(best.penalties * best.highest**2, 15)
     scatter = local_mean(best.residuals**2, 100)
     is_even = bending.max() < 6 * best.factor and scatter.max() < 2 * best.factor
-    return fits if is_even and not correlated(series, best, fewest) else []
+    if not is_even or is_thinned:  # thinning leaves little of a correlation
+        return fits if is_even else []
+    rivals = steady_fits(series, best.noise._replace(correlation=0.6), 8, fewest)
+    return [] if rivals and rivals[0].cost < best.cost - 20 else fits

@@ -1,6 +1,7 @@
 """For clean data, where smoothing would cost digits: polynomials through the rows themselves."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -45,35 +46,62 @@ def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
     return Estimate(value + centre, value_variance, derivative, variance, period, np.zeros(len(t)))
 
 
-def by_differences(series: Series, t: Array, order: int) -> Estimate:
-    """Finite differences, each row's of the degree with the least error.
+class _Differences(NamedTuple):
+    """What the polynomials of one degree, through the rows nearest to each t, give there."""
 
-    That error is the last two terms of Newton's form, and the noise that the degree lets through.
-    """
-    highest = min(_HIGHEST_LOCAL, len(series) - 1)
-    noise = np.maximum(series.floor, _local_noise(series))
-    # Each comb has one tooth in any window of rows, so it shows the weight of that row.
-    combs = noise * (np.arange(len(series)) % (highest + 1) == np.arange(highest + 1)[:, None])
-    found = np.zeros((4, len(t)))
-    found[3] = np.inf
-    sums, last_size = np.zeros((2, highest + 2, len(t))), np.zeros(len(t))
-    for degree, terms in enumerate(_newton_terms(series.t, np.vstack([series.y, combs]), t, order)):
-        sums += terms
-        size = sliding_window_view(np.pad(abs(terms[1, 0]), 2, "edge"), 5).max(axis=1)
-        value_variance, variance = np.square(sums[:, 1:]).sum(axis=1)
-        variance += np.maximum(size, last_size) ** 2
-        last_size = size
-        if degree > order:
-            new = [sums[0, 0], value_variance, sums[1, 0], variance]
-            found = np.where(variance < found[3], new, found)
+    degree: int
+    value: Array
+    value_variance: Array
+    derivative: Array
+    variance: Array
+    """From the noise that they let through."""
+    last_terms: Array
+    """The larger of the last two in Newton's form, here or at the next few t."""
+
+
+def by_differences(series: Series, t: Array, order: int) -> Estimate:
+    """Finite differences, each row's of the degree with the least error."""
+    found = np.full((4, len(t)), np.inf)
+    for each in _by_degree(series, np.maximum(series.floor, _local_noise(series)), t, order):
+        variance = each.variance + each.last_terms**2
+        new = [each.value, each.value_variance, each.derivative, variance]
+        found = np.where(variance < found[3], new, found)
     period = 2 * np.interp(t, series.t, np.gradient(series.t))
     value, value_variance, derivative, variance = found
     return Estimate(value, value_variance, derivative, variance, period, np.zeros(len(t)))
 
 
+def unresolved_variance(series: Series, noise: Array, t: Array, order: int) -> Array:
+    """Where no degree of differences settles down to the noise, the signal outruns the samples.
+
+    So it does at the start of log t or 1/t. No spline can know better there, whatever it says.
+    """
+    least = np.full(len(t), np.inf)
+    for each in _by_degree(series, noise, t, order):
+        beyond_noise = np.maximum(each.last_terms**2 - 25 * each.variance, 0)
+        # Such terms shrink slowly, so those left out come to many times the last.
+        least = np.fmin(least, beyond_noise * each.degree**2)
+    return np.nan_to_num(least, posinf=0)
+
+
+def _by_degree(series: Series, noise: Array, t: Array, order: int) -> Iterator[_Differences]:
+    highest = min(_HIGHEST_LOCAL, len(series) - 1)
+    # Each comb has one tooth in any window of rows, so it shows the weight of that row.
+    combs = noise * (np.arange(len(series)) % (highest + 1) == np.arange(highest + 1)[:, None])
+    sums, last_size = np.zeros((2, highest + 2, len(t))), np.zeros(len(t))
+    for degree, terms in enumerate(_newton_terms(series.t, np.vstack([series.y, combs]), t, order)):
+        sums = sums + terms
+        size = sliding_window_view(np.pad(abs(terms[1, 0]), 2, "edge"), 5).max(axis=1)
+        if degree > order:
+            value_variance, variance = np.square(sums[:, 1:]).sum(axis=1)
+            last_terms = np.maximum(size, last_size)
+            yield _Differences(degree, sums[0, 0], value_variance, sums[1, 0], variance, last_terms)
+        last_size = size
+
+
 def _local_noise(series: Series) -> Array:
     """It counts what is left of the signal as noise too."""
-    order = min(_HIGHEST_LOCAL - 2, len(series) - 4)
+    order = min(_HIGHEST_LOCAL - 2, len(series) - 2)
     squares = scaled_differences(series, order) ** 2
     squares = np.pad(squares, (order // 2, order - order // 2), "edge")
     return np.asarray(np.sqrt(local_mean(squares, min(len(series), 41))) * series.shape)

@@ -35,7 +35,9 @@ def digits_written(cells: Iterable[str]) -> Digits:
 
 
 def digits_needed(values: Array) -> Digits:
-    """To write each of them. Some rows show how many the others are likely to need."""
+    """To write each of them."""
+    if len(values) > 1000 and digits_needed(values[:1000]).decimals == _ALL:
+        return Digits(_ALL, _ALL)
     sizes = abs(values[np.isfinite(values) & (abs(values) > 1e-300)])
     if not len(sizes):
         return Digits()
@@ -45,29 +47,31 @@ def digits_needed(values: Array) -> Digits:
         scaled = leads * 10.0 ** (significant - 1)
         is_written = abs(scaled - np.rint(scaled)) < 1e-15 * scaled
         if is_written.any():
-            digits |= Digits(significant - 1 - int(powers[is_written].min()), significant)
+            own = powers[is_written]
+            digits |= Digits(significant - 1 - int(own.min()), significant)
+            spans_decades = own.min() < own.max()
             leads, powers = leads[~is_written], powers[~is_written]
-        if not len(leads):
-            return digits
+        if not len(leads):  # beside 0.999, the cell 1.000 does not have just three digits
+            return digits if spans_decades else digits._replace(significant=_ALL)
     return Digits(_ALL, _ALL)
 
 
+@np.errstate(all="ignore")
 def rounding_errors(values: Array, written: Digits = Digits()) -> Array:  # noqa: B008
     """The standard deviation of each value's."""
     digits, sizes = digits_needed(values) | written, np.nan_to_num(abs(values), posinf=0)
     largest = sizes.max(initial=0)
     if not largest and digits == Digits():
         return np.zeros(len(values))
-    with np.errstate(divide="ignore"):
-        places = np.maximum(np.floor(np.log10(sizes)) + 1 - digits.significant, -digits.decimals)
+    places = np.maximum(np.floor(np.log10(sizes)) + 1 - digits.significant, -digits.decimals)
     steps = 10.0**places
     if largest:  # the 0 and 1 of a switch are not rounded measurements
         steps = np.minimum(steps, largest / 100)
     steps = np.maximum(steps, _step_of_the_instrument(values[np.isfinite(values)]))
     steps = np.maximum(steps, 2 * np.spacing(sizes))
-    is_single = digits.significant > 9 and (values == values.astype(np.float32))[sizes > 0].all()
-    if is_single:
-        steps = np.maximum(steps, np.spacing(sizes.astype(np.float32)))
+    singles = sizes.astype(np.float32)
+    if digits.decimals == _ALL and (singles == sizes).all():
+        steps = np.maximum(steps, np.spacing(singles))
     return np.asarray(steps / np.sqrt(12))
 
 

@@ -6,6 +6,7 @@ Those tell a smooth fit all that the rows did, however unevenly the rows lie. Gr
 and again, but stay small near anything sharp.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from derivx.samples.series import (
 )
 
 _NODES = 8
-_FEWEST_ENTRIES = 700
+_FEWEST_ENTRIES = 900
 _BATCH = 2048  # groups; so few that their arrays stay in the cache
 # What a merge loses is noise unless it passes that of the merges around it by this factor, ...
 _STANDS_OUT = 8
@@ -41,37 +42,42 @@ class _Level(NamedTuple):
 
 def thinned(series: Series) -> Series:
     """The first and the last rows may lie outside its span."""
-    count = len(series) // _NODES
-    rows = np.array(series.entries)
-    groups = rows[:, : count * _NODES].reshape(len(rows), count, _NODES).transpose(0, 2, 1)
-    levels = [_Level(groups, np.ones(count, bool), _noise_of_rows(series, count))]
-    while levels[-1].is_faithful.any() and len(levels[-1].noise) * _NODES >= _FEWEST_ENTRIES:
+    merges = int(np.log2(len(series) / _FEWEST_ENTRIES)) + 1
+    entries = np.array(series.entries)
+    rows = _in_whole_groups(len(series), _NODES << merges)
+    groups = entries[:, rows]
+    groups[2:] *= np.sqrt(np.bincount(rows)[rows])  # two copies of a row weigh as much as it did
+    groups = groups.reshape(len(entries), -1, _NODES).transpose(0, 2, 1)
+    noise = _noise_of_rows(series)[rows[::_NODES]]
+    levels = [_Level(groups, np.ones(len(noise), bool), noise)]
+    while levels[-1].is_faithful.any() and len(levels) <= merges:
         levels.append(_merged(levels[-1], _NEGLIGIBLE * np.ptp(series.y)))
 
     # Take a group only if it could merge once more, so that the fit still has noise to judge by.
-    parts = [rows[:, count * _NODES :]]
-    is_taken = np.zeros(0, bool)
-    for level, above in zip(levels[-2:0:-1], levels[:1:-1], strict=True):
-        is_covered = _for_halves(is_taken, len(level.noise))
-        is_taken = _for_halves(above.is_faithful, len(level.noise)) | is_covered
-        is_taken[len(above.noise) * 2 :] = level.is_faithful[len(above.noise) * 2 :]
-        parts.append(level.groups[:, :, is_taken & ~is_covered].reshape(len(rows), -1))
-    parts.append(groups[:, :, ~_for_halves(is_taken, count)].reshape(len(rows), -1))
-    entries = np.concatenate(parts, axis=1)
+    parts, is_covered = [], np.zeros(len(levels[-1].noise), bool)
+    for above, level in pairwise(levels[:0:-1]):
+        is_taken = np.repeat(above.is_faithful & ~is_covered, 2)
+        is_covered = np.repeat(above.is_faithful, 2)
+        parts.append(level.groups[:, :, is_taken].reshape(len(entries), -1))
+    is_left = np.ones(len(series), bool)
+    is_left[rows[np.repeat(is_covered, len(rows) // len(is_covered))]] = False
+    entries = np.concatenate([*parts, entries[:, is_left]], axis=1)
     return Series(Entries(*entries[:, np.argsort(entries[0])]), series.has_known_errors)
 
 
-def _for_halves(of_pairs: Array, count: int) -> Array:
-    return np.pad(np.repeat(of_pairs, 2), (0, count - 2 * len(of_pairs)))
+def _in_whole_groups(count: int, size: int) -> Array:
+    """The rows, with a few of them twice, so that there is a multiple of `size`."""
+    total = count + -count % size
+    return np.arange(total) * count // total
 
 
-def _noise_of_rows(series: Series, count: int) -> Array:
+def _noise_of_rows(series: Series) -> Array:
     """By differences of a high order, so that a fast wave does not pass for noise."""
-    parts = range(0, count * _NODES, _BATCH * _NODES)
-    batches = (series[start : start + (_BATCH + 1) * _NODES] for start in parts)
-    sizes = [abs(scaled_differences(batch, _NODES)) for batch in batches if len(batch) > _NODES]
-    usual = local_median(np.concatenate(sizes), 32 * _NODES)[::_NODES]
-    return np.asarray((MEDIAN_TO_DEVIATION * np.pad(usual, (0, 1), "edge")[:count]) ** 2)
+    starts = range(0, len(series) - _NODES, _BATCH * _NODES)
+    batches = (series[start : start + (_BATCH + 1) * _NODES] for start in starts)
+    sizes = np.concatenate([abs(scaled_differences(batch, _NODES)) for batch in batches])
+    usual = np.pad(local_median(sizes, 32 * _NODES), _NODES // 2, "edge")
+    return np.asarray((MEDIAN_TO_DEVIATION * usual) ** 2)
 
 
 def _merged(level: _Level, negligible: float) -> _Level:
@@ -92,7 +98,7 @@ def _merged(level: _Level, negligible: float) -> _Level:
     before = np.maximum(level.noise[1:], least)
     is_noise = (losses < _STANDS_OUT * usual) & (usual < _GROWS * before)
     is_sound = level.is_faithful & np.append(is_noise, True) & np.append(True, is_noise)
-    is_faithful = is_sound[: 2 * pairs].reshape(pairs, 2).all(axis=1)
+    is_faithful = is_sound.reshape(pairs, 2).all(axis=1)
     return _Level(merged, is_faithful, usual[::2])
 
 

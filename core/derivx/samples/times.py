@@ -38,9 +38,9 @@ def from_a_near_origin(t: Array, texts: Callable[[Array], Iterable[str]]) -> tup
 
 def ticks(text: str) -> int:
     """Of a date since 1970, or of a time since midnight. Raises ValueError if it is neither."""
-    fraction = _FRACTION.search(text)
+    fraction = ("." in text or "," in text) and _FRACTION.search(text)
     part = int(fraction[1][:18].ljust(18, "0")) if fraction else 0
-    if duration := _DURATION.fullmatch(text):
+    if text[4:5] != "-" and (duration := _DURATION.fullmatch(text)):
         days, hours, minutes, seconds = (int(each or 0) for each in duration.groups())
         return (((24 * days + hours) * 60 + minutes) * 60 + seconds) * SECOND + part
     try:

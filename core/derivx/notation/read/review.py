@@ -43,7 +43,8 @@ def _names_without_effect(formula: Formula, scope: Scope, used: frozenset[str]) 
     takes its place. That is how f(x) = X^2 and d/dx t^2 differ from f(x) = 5."""
     variables = {*formula.signature, *formula.asked}
     lost = [name for name in scope.spellings if name not in used]
-    if used and used.isdisjoint(variables):
+    is_along_a_column = bool(formula.asked) and {*used, *variables} <= scope.given
+    if used and used.isdisjoint(variables) and not is_along_a_column:
         lost += sorted(variables)
     if lost:
         advice = "Check its spelling and its place, or leave it out."

@@ -91,7 +91,7 @@ class HeaderSearch:
             self._searched.append(line)
         if not passed:
             return self._of_an_empty_table()
-        if candidate.shapes and not candidate.is_comment:
+        if candidate.shapes and not (candidate.is_comment or self.wanted.are_columns_open):
             return self._without_a_good_row(candidate.shapes)
         titles = self._likeliest_titles(passed)
         raise self.wanted.missing(titles, self.wanted.names(titles))
@@ -134,6 +134,8 @@ class HeaderSearch:
         if line.is_comment and candidate.shapes and not candidate.is_comment:
             return candidate
         if any(_holds_units(line, shape) for shape in candidate.shapes):
+            return candidate
+        if self.wanted.are_columns_open and any(_is_a_bad_row(line, s) for s in candidate.shapes):
             return candidate
         shapes = list(self._as_headers(line))
         return _Candidate(shapes, line.is_comment, len(self._searched)) if shapes else candidate
@@ -285,6 +287,13 @@ def _as_a_row(line: TableLine, shape: Shape) -> list[str]:
 
 def _has_the_width(line: TableLine, shape: Shape) -> bool:
     return len(line.cells(shape.delimiter)) == len(shape.titles)
+
+
+def _is_a_bad_row(line: TableLine, shape: Shape) -> bool:
+    """Where any titles would do, 0,oops must not take the place of t,y."""
+    has_a_datum = any(map(rules.is_datum, line.cells(shape.delimiter)))
+    are_words = not any(map(rules.is_datum, shape.titles))
+    return has_a_datum and are_words and _has_the_width(line, shape)
 
 
 def _holds_units(line: TableLine, shape: Shape) -> bool:

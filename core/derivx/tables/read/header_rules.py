@@ -23,14 +23,14 @@ _TIME_AND_COUNT = ["TS", "RN"]
 _PROCESSING = re.compile("Smp|Avg|Min|Max|Tot|Std|WVc|TM[nx]|SM[Mnx]|Cov|Med|Hst|ET[sXz]*|Rso")
 
 
-def _is_datum(cell: str) -> bool:
+def is_datum(cell: str) -> bool:
     return is_value(cell) or is_date(cell)
 
 
 def is_a_sample(cells: Sequence[str]) -> bool:
     """A t and a y, though the y may be missing; and no word."""
-    are_blank = (not cell or is_missing(cell) or _is_datum(cell) for cell in cells[1:])
-    return len(cells) > 1 and _is_datum(cells[0]) and all(are_blank)
+    are_blank = (not cell or is_missing(cell) or is_datum(cell) for cell in cells[1:])
+    return len(cells) > 1 and is_datum(cells[0]) and all(are_blank)
 
 
 class FirstLine(NamedTuple):
@@ -63,7 +63,7 @@ class FirstLine(NamedTuple):
         return self.line.text.startswith("#")
 
     def has_chosen_numbers(self) -> bool:
-        numbers = {str(place) for place, cell in enumerate(self.cells, 1) if _is_datum(cell)}
+        numbers = {str(place) for place, cell in enumerate(self.cells, 1) if is_datum(cell)}
         return bool(self.chosen) and numbers.issuperset(self.chosen)
 
 
@@ -113,7 +113,7 @@ class TrialRow(NamedTuple):
 
     def has_no_sample(self) -> bool:
         """Where any titles would do, the row alone must show that it is one."""
-        has_two = sum(map(_is_datum, self.cells)) > 1 or is_a_sample(self.cells)
+        has_two = sum(map(is_datum, self.cells)) > 1 or is_a_sample(self.cells)
         return self.wanted.are_columns_open and not has_two
 
     def has_a_number_for_code(self) -> bool:

@@ -26,14 +26,14 @@ class Clock:
 
     def seconds(self, cells: list[str]) -> tuple[Array, dict[int, str]]:
         """NaN where there are none; and, by row, why a cell cannot be read."""
-        seconds, faults = np.full(len(cells), np.nan), {}
+        seconds, faults = [np.nan] * len(cells), {}
         for row, cell in enumerate(cells):
             try:
                 seconds[row] = self._read(cell)
             except ValueError as cause:
                 if cell and cell != "NaT" and not is_missing(cell):
                     faults[row] = f"column {self._name}: {clipped(cell, 40)!r} {cause}"
-        return seconds, faults
+        return np.array(seconds), faults
 
     def _read(self, cell: str) -> float:
         try:

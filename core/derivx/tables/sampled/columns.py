@@ -42,9 +42,12 @@ class WantedSeries(Wanted):
         return list(dict.fromkeys(filter(None, [*own, axis, *dict(self.binder.options.column)])))
 
     def missing(self, titles: Sequence[str], names: Sequence[str]) -> InputError:
-        if self.places(titles, names) is None:
-            return super().missing(titles, names)
-        return _too_few_columns(titles)
+        if self.places(titles, names) is not None:
+            return _too_few_columns(titles)
+        error, axis = super().missing(titles, names), self._axis_name(titles)
+        if axis and self.places(titles, [axis]) is None:
+            return InputError(error.cause, f"Pick the one to run along: --column {axis}=TITLE.")
+        return error
 
     def settled(self, shape: Shape, rows: Iterable[Sequence[str]]) -> Shape:
         columns = list(zip(*rows, strict=True))
