@@ -1,6 +1,7 @@
 """The main command over sampled data."""
 
 import math
+from decimal import Decimal
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from derivx.problem.modes import Output
 from derivx.problem.options import Options
 from derivx.tables.compute.answers import Answers
 from derivx.tables.sampled.table import Differentiated, SampledTable
-from derivx.uncertainty.rounding import to_the_place_of
+from derivx.uncertainty.rounding import significant, to_the_place_of
 from derivx_cli import streams
 from derivx_cli.commands.stream import about_the_unanswered, exit_code, report_faults, write_whole
 from derivx_cli.formats import Format
@@ -89,12 +90,17 @@ def _round(answers: Answers, first: int, noise: float) -> None:
 
 def _summary(output: Differentiated, has_dates: bool) -> str:
     samples, found = output
-    kind = f", correlated by {found.correlation:.2g}" if found.correlation else ""
-    unit = "s" if has_dates else f"in {samples.t_name}"
-    usual = found.usual_resolution
-    mostly = f" ({usual:.2g} for most rows)" if usual > 3 * found.resolution else ""
-    marks = f" In the status: {found.marks}." if found.marks else ""
-    return (
-        f"{samples.y_name} has noise of {found.noise:.2g}{kind}. The finest detail resolved has a"
-        f" period of {found.resolution:.2g} {unit}{mostly}.{marks}"
+    noise, finest, usual = (
+        significant(Decimal(number), 2)
+        for number in (found.noise, found.resolution, found.usual_resolution)
     )
+    kind = f", correlated by {found.correlation:g}" if found.correlation else ""
+    unit = "s" if has_dates else f"in {samples.t_name}"
+    mostly = f" ({usual} for most rows)" if found.usual_resolution > 3 * found.resolution else ""
+    sentences = [
+        f"{samples.y_name} has noise of {noise}{kind}",
+        f"The finest detail resolved has a period of {finest} {unit}{mostly}",
+        f"The derivative counts {samples.t_name} in seconds" if has_dates else "",
+        found.marks and f"The status marks {found.marks}",
+    ]
+    return ". ".join(filter(None, sentences))

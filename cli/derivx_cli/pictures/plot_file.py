@@ -79,6 +79,8 @@ def _draw(axes: Axes, chart: Chart, beside_methods: bool) -> None:
     axes.set(xlim=chart.x_ends, ylim=chart.y_ends, title=chart.title)
     axes.set(xlabel=_plain(chart.x_label), ylabel=_plain(chart.y_label))
     axes.grid(color="0.9")
+    if max(map(abs, chart.x_ends)) >= 1e4:  # long labels would touch
+        axes.locator_params("x", nbins=5)
     if chart.in_decades:
         _set_powers(axes.xaxis, decades(chart.x_ends, _MOST_TICKS))
         _set_powers(axes.yaxis, decades(chart.y_ends, _MOST_TICKS, chart.zero))

@@ -1,5 +1,7 @@
 """Sampled data with their fit, and the derivative with its band."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from derivx.functions.target import Array
@@ -9,25 +11,37 @@ from derivx_cli.pictures.chart import Chart, Ends, Series
 
 MOST_OUTPUTS = 4
 _MOST_POINTS = 4000
+_UNITS_OF_TIME = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
 _BAND = 1.96  # standard uncertainties, for 95%
+
+
+class _Axis(NamedTuple):
+    label: str
+    unit: float = 1
+    """In that of t."""
 
 
 def charts_of(table: SampledTable) -> list[Chart]:
     """Two for each output."""
-    name = table.axis.name
-    if table.origin:
-        name = (
-            f"seconds since {table.origin}" if table.axis.has_dates else f"{name} - {table.origin}"
-        )
     outputs = table.outputs[:MOST_OUTPUTS]
-    return [chart for output in outputs for chart in _of_an_output(output, name, table.order)]
+    return [chart for output in outputs for chart in _of_an_output(output, table)]
 
 
-def _of_an_output(output: Differentiated, x_label: str, order: int) -> tuple[Chart, Chart]:
+def _axis(table: SampledTable, span: float) -> _Axis:
+    name = table.axis.name
+    if not table.axis.has_dates:
+        return _Axis(f"{name} - {table.origin}" if table.origin else name)
+    word, unit = next((each for each in _UNITS_OF_TIME if span > 4 * each[1]), _UNITS_OF_TIME[-1])
+    return _Axis(f"{word} since {table.origin}", unit)
+
+
+def _of_an_output(output: Differentiated, table: SampledTable) -> tuple[Chart, Chart]:
     samples, found = output
     rows = np.flatnonzero(np.isfinite(found.value))
     rows = rows[np.argsort(samples.t[rows], kind="stable")]
     t, y, status = samples.t[rows], samples.y[rows], found.status[rows]
+    x_label, unit = _axis(table, t[-1] - t[0])
+    t = t / unit
     value, derivative = found.value[rows], found.derivative[rows]
     half_band = _BAND * found.uncertainty[rows]
     ends = _with_margins(t[0], t[-1], 0.01)
@@ -54,7 +68,9 @@ def _of_an_output(output: Differentiated, x_label: str, order: int) -> tuple[Cha
         _band(t, derivative - half_band, derivative + half_band),
         Series("derivative", *_drawn(t, derivative, cuts)),
     ]
-    (label,) = Layout((samples.y_name,), (samples.t_name,), order).names
+    (label,) = Layout((samples.y_name,), (samples.t_name,), table.order).names
+    if table.axis.has_dates:
+        label += ", per second" + " squared" * (table.order == 2)
     return data, Chart("The derivative and its band", x_label, label, ends, heights, series)
 
 

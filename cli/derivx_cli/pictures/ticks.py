@@ -15,7 +15,7 @@ def round_numbers(ends: Ends, most: int) -> Ticks:
     spacings = (power * factor for factor in (1, 2, 5, 10))
     spacing = next(spacing for spacing in spacings if length / spacing <= most)
     digits_that_differ = math.ceil(math.log10(max(-low, high) / spacing)) + 1
-    digits = max(3, digits_that_differ)  # with fewer, 100 is written 1e+02
+    digits = max(4, digits_that_differ)  # with fewer, 2000 is written 2e+03
     counts = range(math.ceil(low / spacing), math.floor(high / spacing) + 1)
     return {count * spacing: f"{count * spacing:.{digits}g}" for count in counts}
 
