@@ -18,6 +18,7 @@ NAMES = (
     "published",
     "textbook",
     "critical",
+    "samples",
     "orders",
     "reverse",
     "operations",

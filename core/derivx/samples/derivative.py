@@ -17,10 +17,14 @@ from derivx.samples.pieces import estimated
 from derivx.samples.rounding import with_stairs
 from derivx.samples.series import FEWEST_ROWS, Entries, Series
 from derivx.samples.times import on_an_even_grid
+from derivx.samples.waves import period_in
 
 SAMPLE_STATUSES = ("ok", "missing", "outlier", "kink", "jump", "undecided")
 _MARKS = ("", "filled in", "set aside as outlying", "beside a corner", "beside a jump", "")
 _MISSING, _OUTLIER, _KINK, _JUMP, _UNDECIDED = range(1, 6)
+_MOST_WAVES, _FEWEST_ROWS_A_WAVE = 2, 4.5
+_LEAST_ERROR = 1e-100  # of y, in units of the largest: no weight may be infinite
+_ARITHMETIC = 1e-15  # the share of a derivative that its own rounding takes
 
 
 class Samples(NamedTuple):
@@ -110,7 +114,10 @@ class _Differentiation:
         self.y = samples.y[self.rows] / self.y_unit
         self.series, self.entry_of_row = self._series()
         self.notes = []
+        self.error_of_the_step = 0.0
+        """As a share of it, if t is taken to run in even steps."""
         if even := on_an_even_grid(self.series):
+            self.error_of_the_step = float(np.std(self.series.t - even.t)) / even.span
             self.series, self.t = even, np.interp(self.t, self.series.t, even.t)
             step = even.span / (len(even) - 1) * self.t_unit
             self.notes.append(
@@ -128,7 +135,7 @@ class _Differentiation:
             cause = f"{samples.y_name} has a value at {counted(len(starts), 'place')}"
             mend = f"A derivative with its uncertainty needs {FEWEST_ROWS} or more, and many more"
             raise InputError(f"{cause} along {samples.t_name}", f"{mend} if there is noise.")
-        least = np.maximum(samples.rounding[rows] / self.y_unit, 1e-100)
+        least = np.maximum(samples.rounding[rows] / self.y_unit, _LEAST_ERROR)
         floor, shape = with_stairs(y, least), np.ones(len(y))
         if samples.known is not None:
             known = samples.known[rows] / self.y_unit
@@ -142,40 +149,75 @@ class _Differentiation:
         return Series(entries, samples.known is not None), entry_of_row
 
     def result(self, order: int, progress: Callable[[int], None]) -> SampledDerivative:
-        samples = self.samples
         is_outlier = outliers_in(self.series)
-        kept = self.series[~is_outlier] if is_outlier.any() else self.series
-        at_times, cuts = estimated(kept, self.times, order, progress)
+        at_times, cuts, wave = self._estimate(self.series[~is_outlier], order, progress)
         found = Estimate(*(column[self.time_of_row] for column in at_times))
         codes = self._codes(is_outlier, found.value, [cut for cut in cuts if cut.order <= order])
-        is_good = self.has_y & (codes != _OUTLIER) & (codes != _UNDECIDED)
-        residuals = (self.y - found.value)[is_good]
-        known = self._known_errors()[is_good]
-        squares = _squared_noise(residuals, found.value_variance[is_good], known)
-        rounding = samples.rounding[self.rows[is_good]] / self.y_unit
-        noise = np.sqrt(max(squares.mean(), np.mean(rounding**2)))
-        deviation = np.hypot(np.sqrt(found.variance), 4 * np.spacing(found.derivative))
+        noise, of_the_noise = self._noise(found, codes)
+        derivative, uncertainty = self._in_the_units_given(found, order)
+        is_lost = np.isfinite(found.value) & np.isnan(derivative)
 
-        # Zeros without digits have no scale, so the floor that the fit needed means nothing.
-        y_unit = self.y_unit if rounding.any() or (known > 0).any() else 0
-        power = int(np.log2(self.y_unit) - order * np.log2(self.t_unit))
-        names = samples.t_name, samples.y_name
+        t_name, y_name = self.samples.t_name, self.samples.y_name
+        t_as_given = self.samples.t[self.is_measured]
+        warnings = [
+            *doubts.about_the_rows(t_as_given, len(self.series), t_name, y_name),
+            *doubts.about_stray_rows(int(np.sum(codes == _UNDECIDED)), t_name),
+            *doubts.about_the_range(int(is_lost.sum()), t_name, y_name),
+            *of_the_noise,
+            *doubts.about_a_wave(wave, y_name),
+        ]
         return SampledDerivative(
-            self._for_all_rows(np.ldexp(found.derivative, power)),
-            self._for_all_rows(np.ldexp(deviation, power) * bool(y_unit)),
-            self._for_all_rows(found.value * y_unit),
-            self._for_all_rows(codes, _MISSING),
-            float(noise * y_unit),
+            self._for_all_rows(derivative),
+            self._for_all_rows(uncertainty),
+            self._for_all_rows(found.value * self.y_unit),
+            self._for_all_rows(np.where(is_lost, np.int8(_UNDECIDED), codes), _MISSING),
+            noise * self.y_unit * self._has_a_scale,
             float(np.nanmedian(at_times.correlation)),
             *self._resolutions(at_times.period),
             self.notes,
-            [
-                *doubts.about_the_rows(samples.t[self.is_measured], len(self.series), *names),
-                *doubts.about_known_errors(squares, known, samples.y_name),
-                *doubts.about_the_residuals(residuals, self.y[is_good], self.t[is_good], names[1]),
-                *doubts.about_stray_rows(int(np.sum(codes == _UNDECIDED)), names[0]),
-            ],
+            warnings,
         )
+
+    def _estimate(
+        self, series: Series, order: int, progress: Callable[[int], None]
+    ) -> tuple[Estimate, list[Break], float]:
+        """Also gives the period, in rows, of a wave that is still taken for noise."""
+        places, step = np.searchsorted(self.times, series.t), np.median(np.diff(series.t))
+        rounding = max(np.sqrt(np.mean(series.least**2)) * (not series.has_known_errors), 1e-12)
+        for _ in range(_MOST_WAVES + 1):
+            found, cuts = estimated(series, self.times, order, progress)
+            rows = period_in(np.nan_to_num(series.y - found.value[places]), rounding)
+            if not _FEWEST_ROWS_A_WAVE < rows < 0.9 * series.wave / step:
+                break
+            series = Series(series.entries, series.has_known_errors, rows * step)
+        return found, cuts, rows
+
+    @property
+    def _has_a_scale(self) -> bool:
+        """Zeros without digits have none, so the floor that their fit needed means nothing."""
+        return bool(self.series.least.max() > _LEAST_ERROR)
+
+    def _in_the_units_given(self, found: Estimate, order: int) -> tuple[Array, Array]:
+        """The derivative and its uncertainty. NaN where doubles cannot hold them."""
+        share = np.hypot(order * self.error_of_the_step, _ARITHMETIC)
+        error = np.hypot(np.sqrt(found.variance), share * found.derivative)
+        power = int(np.log2(self.y_unit) - order * np.log2(self.t_unit))
+        derivative, error = np.ldexp([found.derivative, error], power)
+        is_held = np.isfinite(derivative + error) & (error > 0)
+        derivative, error = np.where(is_held, [derivative, error * self._has_a_scale], np.nan)
+        return derivative, error
+
+    def _noise(self, found: Estimate, codes: Array) -> tuple[float, list[str]]:
+        """Its deviation, and the warnings about it."""
+        samples = self.samples
+        is_good = self.has_y & (codes != _OUTLIER) & (codes != _UNDECIDED)
+        rows, residuals = self.rows[is_good], (self.y - found.value)[is_good]
+        rounding = samples.rounding[rows] / self.y_unit
+        given = np.nan if samples.known is None else samples.known[rows] / self.y_unit
+        known, usual_rounding = np.maximum(given, rounding), np.sqrt(np.mean(rounding**2))
+        squares = _squared_noise(residuals, found.value_variance[is_good], known)
+        warnings = list(doubts.about_known_errors(squares, known, samples.y_name))
+        return float(max(np.sqrt(squares.mean()), usual_rounding)), warnings
 
     def _for_all_rows(self, column: Array, missing: float = np.nan) -> Array:
         whole = np.full(len(self.samples.t), missing, column.dtype)
@@ -198,12 +240,6 @@ class _Differentiation:
             start, end = np.searchsorted(t, t[after - 1]), np.searchsorted(t, t[after], "right")
             codes[good[start:end]] = _KINK if cut.order else _JUMP
         return codes
-
-    def _known_errors(self) -> Array:
-        """NaN if there are none."""
-        samples = self.samples
-        known = np.nan if samples.known is None else samples.known
-        return np.asarray(np.maximum(known, samples.rounding)[self.rows] / self.y_unit)
 
     def _resolutions(self, periods: Array) -> tuple[float, float]:
         t = self.series.t

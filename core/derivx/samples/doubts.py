@@ -8,9 +8,6 @@ from derivx.errors import counted
 from derivx.functions.target import Array
 from derivx.samples.series import FEW_ROWS
 
-_LAGS = 12
-_MOST_RESIDUALS = 100_000
-
 
 def about_the_rows(t: Array, distinct: int, t_name: str, y_name: str) -> Iterator[str]:
     """`t` is in the order of the rows."""
@@ -43,17 +40,18 @@ def about_known_errors(squares: Array, known: Array, y_name: str) -> Iterator[st
         )
 
 
-def about_the_residuals(residuals: Array, y: Array, t: Array, y_name: str) -> Iterator[str]:
-    """Noise does not swing to and fro. What does is a wave that the fit took for noise."""
-    # Under a coarse clock, rows with the same t make a sawtooth.
-    residuals = residuals[np.diff(t, prepend=np.nan) != 0][:_MOST_RESIDUALS]
-    power, count = residuals @ residuals, len(residuals)
-    if count < 2 * _LAGS or power < 1e-4 * count * y.var():
-        return
-    likeness = np.array([residuals[lag:] @ residuals[:-lag] for lag in range(1, _LAGS)]) / power
-    chance, trough = 1.5 / np.sqrt(count), int(likeness[: _LAGS // 2].argmin())
-    if likeness[trough] < -0.2 - chance and likeness[trough:].max() > 0.35 + chance:
+def about_a_wave(rows: float, y_name: str) -> Iterator[str]:
+    """`rows` is its period, which is infinite if there is none."""
+    if rows < np.inf:
         yield (
-            f"the noise of {y_name} looks like a wave that is too fast for the samples. If it is"
+            f"the noise of {y_name} looks like a wave, with a period of {rows:.3g} rows. If that is"
             " part of the signal, the derivative misses it: sample more often."
+        )
+
+
+def about_the_range(count: int, t_name: str, y_name: str) -> Iterator[str]:
+    if count:
+        yield (
+            f"in {counted(count, 'row')}, the derivative is beyond the range of doubles."
+            f" Give {t_name} or {y_name} in another unit."
         )

@@ -24,11 +24,12 @@ def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
     q, r = np.linalg.qr(design)
     centre = np.median(series.y)
     y, inverse = series.y - centre, np.linalg.inv(r)
+    tolerance = min(8 * _EPSILON * abs(series.y).max(), 1e-6 * np.ptp(y))
     for degree in range(highest + 1):
         solver = inverse[:, : degree + 1] @ q[:, : degree + 1].T
         coefficients = solver @ y
         coefficients += solver @ (y - design @ coefficients)
-        if abs(y - design @ coefficients).max() <= 8 * _EPSILON * abs(series.y).max():
+        if abs(y - design @ coefficients).max() <= tolerance:
             break
     else:
         return None
@@ -81,7 +82,7 @@ def unresolved_variance(series: Series, noise: Array, t: Array, order: int) -> A
         beyond_noise = np.maximum(each.last_terms**2 - 25 * each.variance, 0)
         # Such terms shrink slowly, so those left out come to many times the last.
         least = np.fmin(least, beyond_noise * each.degree**2)
-    return np.nan_to_num(least, posinf=0)
+    return np.asarray(np.nan_to_num(least, posinf=0))
 
 
 def _by_degree(series: Series, noise: Array, t: Array, order: int) -> Iterator[_Differences]:

@@ -28,16 +28,21 @@ class Entries(NamedTuple):
 
 
 class Series:
-    def __init__(self, entries: Entries, has_known_errors: bool) -> None:
+    def __init__(self, entries: Entries, has_known_errors: bool, wave: float = np.inf) -> None:
         self.entries = entries
         self.t, self.y, self.shape, self.least, self.floor = entries
         self.has_known_errors = has_known_errors
+        self.wave = wave
+        """The period of one that is known to be in the signal, which every fit must follow."""
+
+    def with_entries(self, *columns: Array) -> "Series":
+        return Series(Entries(*columns), self.has_known_errors, self.wave)
 
     def __len__(self) -> int:
         return len(self.t)
 
     def __getitem__(self, rows: Array | slice) -> "Series":
-        return Series(Entries(*(column[rows] for column in self.entries)), self.has_known_errors)
+        return self.with_entries(*(column[rows] for column in self.entries))
 
     @property
     def span(self) -> float:

@@ -83,9 +83,13 @@ def _scan(series: Series, noise: Noise, degree: int, fewest: int, follows_rows: 
     usual = _USUAL if rows < 1000 else _USUAL_FOR_MANY_ROWS
     best: list[Fit] = []
     for count in _interval_counts(fewest, rows):
+        if count < rows and series.span / count > series.wave / 3:
+            continue
         edges = (_edges_by_rows if follows_rows else _even_edges)(series, count)
         space = Space(series, noise, Basis(edges, degree))
         widths = _WIDE * (count == fewest) + usual + _NARROW * (count >= rows)
+        widest = _widest_bandwidth(series, degree) / float(space.basis.lengths.max())
+        widths = tuple(dict.fromkeys(min(width, widest) for width in widths if width < 2 * widest))
         stiffnesses = (_steady_stiffness(space, width, follows_rows) for width in widths)
         fits = likeliest_first(
             space.fit(each, _COST_OF_ROWS * follows_rows) for each in stiffnesses
@@ -95,6 +99,11 @@ def _scan(series: Series, noise: Noise, degree: int, fewest: int, follows_rows: 
         if is_hopeless and best[0].factor < 1.3 * expected:
             break
     return best
+
+
+def _widest_bandwidth(series: Series, degree: int) -> float:
+    """That lets 99% of the series' wave through."""
+    return float(series.wave / (2 * np.pi) / 100 ** (0.5 / degree))
 
 
 def _steady_stiffness(space: Space, width: float, follows_rows: bool) -> Array:
@@ -199,7 +208,8 @@ def _refitted(fit: Fit, width: int, trend: Callable[[Array], Array]) -> Fit | No
     bending = window.sum(usual * fit.highest**2 * space.lengths) / usual
     stiffness = fit.factor * window.sum(fit.freedoms) / np.maximum(bending, 1e-300)
     density = window.local_density()
-    bandwidth = (stiffness / density) ** (0.5 / degree)
+    widest = _widest_bandwidth(series, degree) / series.span
+    bandwidth = np.minimum((stiffness / density) ** (0.5 / degree), widest)
 
     row_spacing = 1 / window.density(np.ones(len(series)))
     lengths = np.clip(bandwidth / _INTERVALS_A_BANDWIDTH, 0.6 * row_spacing, 1 / FEWEST_INTERVALS)

@@ -21,7 +21,7 @@ from derivx.samples.series import (
 )
 
 _NODES = 8
-_FEWEST_ENTRIES = 900
+_FEWEST_ENTRIES, _ENTRIES_A_WAVE = 900, 8
 _BATCH = 2048  # groups; so few that their arrays stay in the cache
 # What a merge loses is noise unless it passes that of the merges around it by this factor, ...
 _STANDS_OUT = 8
@@ -42,7 +42,9 @@ class _Level(NamedTuple):
 
 def thinned(series: Series) -> Series:
     """The first and the last rows may lie outside its span."""
-    merges = int(np.log2(len(series) / _FEWEST_ENTRIES)) + 1
+    fewest = max(_FEWEST_ENTRIES, _ENTRIES_A_WAVE * series.span / series.wave)
+    if (merges := int(np.log2(len(series) / fewest)) + 1) < 2:
+        return series
     entries = np.array(series.entries)
     rows = _in_whole_groups(len(series), _NODES << merges)
     groups = entries[:, rows]
@@ -62,7 +64,7 @@ def thinned(series: Series) -> Series:
     is_left = np.ones(len(series), bool)
     is_left[rows[np.repeat(is_covered, len(rows) // len(is_covered))]] = False
     entries = np.concatenate([*parts, entries[:, is_left]], axis=1)
-    return Series(Entries(*entries[:, np.argsort(entries[0])]), series.has_known_errors)
+    return series.with_entries(*entries[:, np.argsort(entries[0])])
 
 
 def _in_whole_groups(count: int, size: int) -> Array:

@@ -8,7 +8,7 @@ from decimal import Context, Decimal
 import numpy as np
 
 from derivx.functions.target import Array
-from derivx.samples.series import Entries, Series
+from derivx.samples.series import Series
 
 _FAR = 100  # an origin that is this many spans away takes two digits from every step
 _WIDE = Context(prec=60)
@@ -68,6 +68,9 @@ def on_an_even_grid(series: Series) -> Series | None:
     strays = abs(series.t - grid).max() / step
     if not 1e-9 < strays < 0.75:
         return None
-    even = Series(Entries(grid, *series.entries[1:]), series.has_known_errors)
-    as_given, on_the_grid = (np.quantile(each.roughness, 0.75) for each in (series, even))
-    return even if 1.5 * on_the_grid < as_given else None
+    even = series.with_entries(grid, *series.entries[1:])
+    # What is rough either way, such as an outlier, tells nothing.
+    shared = np.minimum(series.roughness, even.roughness)
+    as_given, on_the_grid = (np.sum((each.roughness - shared) ** 2) for each in (series, even))
+    usual = np.sum(np.minimum(shared, 5 * np.median(shared) + series.least) ** 2)
+    return even if as_given > max(10 * on_the_grid, 0.3 * usual) else None

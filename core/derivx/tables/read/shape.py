@@ -47,6 +47,8 @@ class Axis(NamedTuple):
     place: int
     has_dates: bool
     """Then it is read as text, and is not among the columns in use."""
+    date_and_time: tuple[int, int] | None = None
+    """Their places, if it is one of two columns that give them apart."""
 
 
 class Shape(NamedTuple):

@@ -1,18 +1,22 @@
 """Which column a series runs along, and which are differentiated."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from derivx.errors import InputError, clipped, listed
 from derivx.problem.binder import Binder
 from derivx.problem.uncertainties import COLUMN
 from derivx.tables.read.columns import Wanted
-from derivx.tables.read.dates import is_date
+from derivx.tables.read.dates import DAY, TIME, is_date
 from derivx.tables.read.shape import Axis, Shape
 from derivx.tables.read.titles import quantity_of
 from derivx.tables.read.values import is_value
 
 _LIKE_A_TIME = re.compile(r"(?i)t|times?|timestamp|seconds|secs?")
+_LIKE_A_DATE = re.compile(r"(?i)(?:.*[ _])?(?:date|day|datum)")
+_COMPACT_DATE = re.compile(
+    r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?)?"
+)
 _DATES = "A date must be written as in 2024-03-31 or 2024-03-31T14:05:00."
 
 
@@ -53,24 +57,25 @@ class WantedSeries(Wanted):
         columns = list(zip(*rows, strict=True))
         if not columns:
             raise InputError("the table has no rows", "Give one with a row for each sample.")
-        dated = {at for at, cells in enumerate(columns) if any(map(is_date, cells))}
         numeric = {at for at, cells in enumerate(columns) if _mostly_numbers(cells)}
-        # A column without a title numbers the rows, as in what pandas and R write.
-        free = sorted(
-            at for at in numeric | dated if shape.titles[at] and at not in shape.used.values()
-        )
+        dated = {at for at, cells in enumerate(columns) if any(map(is_date, cells))} - numeric
+        pair = _date_and_time({at: columns[at] for at in dated})
+        free = _free_columns(shape, numeric, dated - set(pair[1:] if pair else ()))
         axis = self._axis_name(shape.titles)
         if self.are_columns_open:
-            shape, axis = self._with_open_columns(shape, axis, free, dated - numeric)
+            shape, axis = self._with_open_columns(shape, axis, free, dated)
         elif not axis:
             shape, axis = self._with_the_other_column(shape, free)
-        place, has_dates = shape.used[axis], shape.used[axis] in dated - numeric
+        place = shape.used[axis]
         if place not in numeric | dated:
             cause = f"the column {clipped(shape.titles[place])} holds neither numbers nor dates"
             raise InputError(cause, _DATES)
-        used = {name: at for name, at in shape.used.items() if not (has_dates and name == axis)}
+        pair = pair if pair and place in pair else None
+        if not pair and (doubt := _doubt_about_dates(columns[place], axis, shape.titles)):
+            shape = shape.warned(doubt)
+        used = {name: at for name, at in shape.used.items() if name != axis or at not in dated}
         used = dict(sorted(used.items(), key=lambda item: item[1]))
-        return shape._replace(used=used, axis=Axis(axis, place, has_dates))
+        return shape._replace(used=used, axis=Axis(axis, place, place in dated, pair))
 
     def _with_the_other_column(self, shape: Shape, free: list[int]) -> tuple[Shape, str]:
         names = self.binder.needs(list(shape.used))
@@ -106,9 +111,34 @@ class WantedSeries(Wanted):
             raise _no_axis(shape, sorted(places))
         first, second = (places[at] for at in sorted(places, key=lambda at: (at not in dated, at)))
         if _LIKE_A_TIME.fullmatch(second) and not (dated or _LIKE_A_TIME.fullmatch(first)):
+            if second in self.chosen:
+                return shape, second
             doubt = f"{second} is differentiated along the first column, {first}."
             shape = shape.warned(f"{doubt} Say which to run along, with --wrt {second} or {first}.")
         return shape, first
+
+
+def _free_columns(shape: Shape, numeric: set[int], dated: set[int]) -> list[int]:
+    """Those of data that no name has yet. One without a title may only number the rows."""
+    titled = {at for at in numeric if shape.titles[at]} | dated
+    return sorted((titled if len(titled) > 1 else numeric | dated) - set(shape.used.values()))
+
+
+def _date_and_time(dated: Mapping[int, Sequence[str]]) -> tuple[int, int] | None:
+    days, times = (
+        [at for at, cells in dated.items() if any(re.fullmatch(form, cell) for cell in cells)]
+        for form in (DAY, TIME)
+    )
+    return (days[0], times[0]) if len(days) == len(times) == 1 else None
+
+
+def _doubt_about_dates(cells: Sequence[str], axis: str, titles: Sequence[str]) -> str:
+    if all(map(_COMPACT_DATE.fullmatch, filter(None, cells))):
+        return f"{axis} looks like dates, but is read as plain numbers. {_DATES}"
+    others = [title for title in titles if _LIKE_A_DATE.fullmatch(quantity_of(title))]
+    if others and any(re.fullmatch(TIME, cell) for cell in cells):
+        return f"{axis} is read without the column {others[0]}. {_DATES}"
+    return ""
 
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
@@ -123,7 +153,7 @@ def _with_columns(shape: Shape, places: Iterable[int]) -> Shape:
     used = dict(shape.used)
     for place in places:
         title = shape.titles[place]
-        name = re.sub(r"\W+", "_", quantity_of(title)).strip("_") or f"column{place + 1}"
+        name = re.sub(r"\W+", "_", quantity_of(title)).strip("_") or ("y" if place else "t")
         used[f"{name}_{place + 1}" if name in used else name] = place
     return shape._replace(used=used)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from derivx.errors import InputError
 from derivx.functions.sources import FormulaSource
 from derivx.functions.target import Array
 from derivx.graph.layout import Layout
@@ -72,7 +73,10 @@ class Quantity:
     def samples(self, t: Array, roundings: Mapping[str, Array]) -> Samples:
         """`roundings` has each column but the axis."""
         y, *others = np.concatenate(self._numbers).T
-        rounding = np.spacing(abs(y)) / 2
+        if not np.isfinite(y).any() and self.statuses.any():
+            cause = f"{self.name} has no value within the range of doubles, in any row"
+            raise InputError(cause, "Check the formula's domain, and the units of its columns.")
+        rounding = abs(y) * 2.0**-54
         for name, slopes in zip(self.columns, others, strict=False):
             if name in roundings:
                 rounding = np.hypot(rounding, np.nan_to_num(slopes * roundings[name], posinf=0))

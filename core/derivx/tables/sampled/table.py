@@ -76,7 +76,9 @@ class SampledTable:
         if not self.axis.has_dates:
             self._times.append(block.values[self.axis.name])
             return {}
-        seconds, faults = self._clock.seconds(block.column(self.axis.place))
+        columns = map(block.column, self.axis.date_and_time or [self.axis.place])
+        cells = [" ".join(parts) if all(parts) else "" for parts in zip(*columns, strict=True)]
+        seconds, faults = self._clock.seconds(cells)
         self._times.append(seconds)
         return {row: Fault(block.lines[row], cause) for row, cause in faults.items()}
 
