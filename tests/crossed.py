@@ -56,6 +56,8 @@ MODES = {
     "table with digits": "{f} --points - --digits 20",
     "table by a method": "{f} --points - -m {method} --stencil 0,1,3",
     "table with uncertainties": "{f} --points - --uncertainty x={size}",
+    "samples": "{f} --samples - --wrt t",
+    "samples with known errors": "{f} --samples - --wrt t -n 2 --uncertainty x={size} --plot",
     "check": "check {f} {size} --range {at}:{size}:2",
     "check at a point": "check {f} x --at {at}",
     "check on a curve": "check y^3+y={f} dy/dx={size}",
@@ -106,7 +108,10 @@ def call(name, mode, output, seed):
         mode.startswith("code") and (output != "-f json" or "range" in mode)
     )
     words = [*shlex.split(line), *([] if is_refused else output.split()), "--timeout", "1"]
-    return Call(name, mode, output, words, "".join(f"{constant(draw)}\n" for _ in range(3)))
+    rows = [constant(draw) for _ in range(3)]
+    if "--samples" in words:
+        rows = ["t,x", *(f"{constant(draw)},{constant(draw)}" for _ in range(16))]
+    return Call(name, mode, output, words, "".join(f"{row}\n" for row in rows))
 
 
 def calls(seed, each):

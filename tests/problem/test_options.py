@@ -50,6 +50,7 @@ ELSEWHERE = {
     "at",
     "range",
     "points",
+    "samples",
     "quiet",
     "plot_file",
     "timeout",
@@ -70,6 +71,7 @@ MODES = {
     "critical points": "--at a=3 --critical",
     "range": "--at a=3 --range 0.3:0.7:2",
     "table by a method": "--at a=3 --points rows.csv -m forward",
+    "samples": "--at a=3 --wrt t --samples log.csv",
 }
 
 
@@ -83,7 +85,7 @@ def test_every_option_is_tried():
 
 def is_unseen(name, mode, output):
     """Whether the option is used here, and yet rightly changes nothing."""
-    has_rows = mode in ("range", "table by a method")
+    has_rows = mode in ("range", "table by a method", "samples")
     return (
         (name == "jobs" and has_rows)
         or (name == "side" and not (has_rows and "method" in mode))  # f is smooth
@@ -96,6 +98,7 @@ def is_unseen(name, mode, output):
 @pytest.mark.parametrize("mode", MODES)
 def test_an_option_is_reported_just_where_it_has_no_effect(cli, tmp_path, mode, output):
     (tmp_path / "rows.csv").write_text("x,other\n0.3,5\n0.7,6\n", "utf-8")
+    (tmp_path / "log.csv").write_text("x,t\n" + "".join(f"1,{t}\n" for t in range(6)), "utf-8")
     words = [FORMULA, *shlex.split(f"{MODES[mode]} {output}")]
     plain = cli(*words)
     assert plain.code == 0 or (mode, output) == ("code", "-f csv")
@@ -123,6 +126,8 @@ def without_warnings(ran, output):
 
 
 REFUSED = [
+    "--samples rows.csv --taylor 2",
+    "--samples rows.csv --digits 5",
     "x --critical --explain",
     "a*x --critical --at a=1+/-0.1",
     "--command ./absent --critical",

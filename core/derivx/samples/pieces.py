@@ -117,12 +117,12 @@ def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimat
     smooth = averaged(fits, t, order)
     if not plain:
         return smooth
-    noise = fits[0].noise.deviations * np.sqrt(fits[0].factor)
-    smooth.variance[:] += unresolved_variance(series, noise, t, order)
     # The error of differences is estimated with care, so a spline far from them is wrong.
     distance = plain.derivative - smooth.derivative
     margin = 2 if len(series) >= FEW_ROWS else 30  # few noisy rows may look clean by chance
     is_better = margin * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
+    noise = fits[0].noise.deviations * np.sqrt(fits[0].factor)
+    smooth.variance[:] += unresolved_variance(series, noise, t, order)
     return Estimate(*np.where(is_better, plain, smooth))
 
 

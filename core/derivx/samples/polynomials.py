@@ -73,16 +73,20 @@ def by_differences(series: Series, t: Array, order: int) -> Estimate:
 
 
 def unresolved_variance(series: Series, noise: Array, t: Array, order: int) -> Array:
-    """Where no degree of differences settles down to the noise, the signal outruns the samples.
+    """If no degree of differences settles down to the noise, the signal outruns the samples.
 
-    So it does at the start of log t or 1/t. No spline can know better there, whatever it says.
+    So it does at the start of log t or 1/t. No spline can know much better, whatever it says.
     """
-    least = np.full(len(t), np.inf)
+    least, is_at_an_end = np.full(len(t), np.inf), (t <= series.t[2]) | (t >= series.t[-3])
     for each in _by_degree(series, noise, t, order):
-        beyond_noise = np.maximum(each.last_terms**2 - 25 * each.variance, 0)
-        # Such terms shrink slowly, so those left out come to many times the last.
-        least = np.fmin(least, beyond_noise * each.degree**2)
+        beyond_noise = np.maximum(each.last_terms**2 - 25 * _largest_nearby(each.variance), 0)
+        # At an end the terms shrink slowly, so those left out come to many times the last.
+        least = np.fmin(least, beyond_noise * np.where(is_at_an_end, each.degree**2, 1))
     return np.asarray(np.nan_to_num(least, posinf=0))
+
+
+def _largest_nearby(values: Array) -> Array:
+    return np.asarray(sliding_window_view(np.pad(values, 2, "edge"), 5).max(axis=1))
 
 
 def _by_degree(series: Series, noise: Array, t: Array, order: int) -> Iterator[_Differences]:
@@ -92,7 +96,7 @@ def _by_degree(series: Series, noise: Array, t: Array, order: int) -> Iterator[_
     sums, last_size = np.zeros((2, highest + 2, len(t))), np.zeros(len(t))
     for degree, terms in enumerate(_newton_terms(series.t, np.vstack([series.y, combs]), t, order)):
         sums = sums + terms
-        size = sliding_window_view(np.pad(abs(terms[1, 0]), 2, "edge"), 5).max(axis=1)
+        size = _largest_nearby(abs(terms[1, 0]))
         if degree > order:
             value_variance, variance = np.square(sums[:, 1:]).sum(axis=1)
             last_terms = np.maximum(size, last_size)

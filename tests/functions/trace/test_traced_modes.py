@@ -92,7 +92,7 @@ def test_every_mode_answers_or_refuses_by_name(python, mode, function):
     assert ran.code in (0, 2)
     assert ran.code == 0 or ran.err.startswith("error: ") or "\nerror: " in ran.err
     refused = ("plot of a range", "table by a method", "named centre")
-    is_refused = mode in refused or "junit" in output
+    is_refused = mode in refused or "--samples" in line or "junit" in output
     if function == "smooth" and not is_refused:
         assert ran.code == 0, ran.err
 
