@@ -131,5 +131,6 @@ def test_the_package_offers_few_names():
         "assert_derivative",
         "check_derivative",
         "differentiate",
+        "differentiate_samples",
         "lambdify",
     ]

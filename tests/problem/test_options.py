@@ -98,7 +98,7 @@ def is_unseen(name, mode, output):
 @pytest.mark.parametrize("mode", MODES)
 def test_an_option_is_reported_just_where_it_has_no_effect(cli, tmp_path, mode, output):
     (tmp_path / "rows.csv").write_text("x,other\n0.3,5\n0.7,6\n", "utf-8")
-    (tmp_path / "log.csv").write_text("x,t\n" + "".join(f"1,{t}\n" for t in range(6)), "utf-8")
+    (tmp_path / "log.csv").write_text("x,t\n" + "".join(f"1.5,{t}\n" for t in range(6)), "utf-8")
     words = [FORMULA, *shlex.split(f"{MODES[mode]} {output}")]
     plain = cli(*words)
     assert plain.code == 0 or (mode, output) == ("code", "-f csv")

@@ -178,6 +178,14 @@ def test_a_long_quick_series_is_done_in_blocks():
     assert cover(found, np.cos(t)) > 0.9
 
 
+def test_a_long_quick_clean_series_gets_differences_and_still_its_breaks():
+    t = np.arange(100_000) / 20
+    found = differentiate_samples(np.sin(t) + (t > 2500.01), t)
+    assert marked(found) == {50_000: "jump", 50_001: "jump"}
+    assert np.quantile(abs(found.derivative - np.cos(t)), 0.999) < 1e-12
+    assert cover(found, np.cos(t)) > 0.95
+
+
 Y = np.sin(5 * T[:60]) + 0.01 * normal(60)
 START = datetime.datetime(2024, 3, 31, 23, 59, 59)
 STEP = datetime.timedelta(milliseconds=40)

@@ -17,7 +17,11 @@ class Example(NamedTuple):
     options: tuple[str, ...] = ()
     said: str = ""
     function: tuple[str, ...] = ("x**2",)
+    table_option: str = "--points"
 
+
+SAMPLES = "".join(f"{x};{x * x}\n" for x in range(1, 7))
+OF_SAMPLES = Example(SAMPLES, "2.0 4.0 6.0 8.0 10.0 12.0", (), "note: ", (), "--samples")
 
 EXAMPLES = {
     "--header 0": Example("NA\n1\n", "nan 2.0", ("--header", "0"), "line 1:"),
@@ -25,6 +29,8 @@ EXAMPLES = {
     "one number": Example("1\n2\n"),
     "a spreadsheet's error value": Example("#N/A\n1\n", "nan 2.0", said="line 1:"),
     "numbers where --column points": Example("a,1\nb,2\n", options=("--column", "x=2")),
+    "a sample of a series": OF_SAMPLES,
+    "no sample of a series": OF_SAMPLES._replace(table=f"x;y\nRate;9\n\nx;z\n{SAMPLES}"),
     "no cell for remarks": Example("x\ty\tComment\n1\t9\n2\t9\tlate\n"),
     "a logger's own words": Example("t,n,x\nTS,RN,m\n,,Avg\na,0,1\na,1,2\n"),
     "LAMMPS": Example("ITEM: ATOMS id x\n9 1\n9 2\n"),
@@ -75,8 +81,8 @@ def is_read_right(cli, tmp_path):
 
     def check(example):
         options = ("--wrt", "x", "-q", *example.options)
-        ran = cli(*example.function, "--points", "-", *options, stdin=example.table)
-        slopes = " ".join(f"{float(word):.1f}" for word in ran.out.split())
+        ran = cli(*example.function, example.table_option, "-", *options, stdin=example.table)
+        slopes = " ".join(f"{float(line.split()[0]):.1f}" for line in ran.out.splitlines())
         says_it = example.said in ran.err if example.said else not ran.err
         return slopes == example.slopes and says_it
 

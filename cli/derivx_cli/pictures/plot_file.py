@@ -95,8 +95,8 @@ def _set_powers(axis: Axis, ticks: Ticks) -> None:
 
 
 def figure_of(charts: Sequence[Chart], heading: str) -> Figure:
-    """The charts two by two, under one heading."""
-    columns, rows = min(len(charts), 2), (len(charts) + 1) // 2
+    """The charts side by side, or two by two if they are many, under one heading."""
+    columns, rows = (len(charts), 1) if len(charts) < 4 else (2, (len(charts) + 1) // 2)
     figure = Figure(figsize=(6.5 * columns + 0.5, 6 * rows), dpi=110, layout="constrained")
     figure.suptitle(_plain(heading), fontsize=15 if len(charts) > 1 else 11)
     for place, chart in enumerate(charts, 1):

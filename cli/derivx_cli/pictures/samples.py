@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from derivx.errors import InputError
 from derivx.functions.target import Array
 from derivx.graph.layout import Layout
 from derivx.tables.sampled.table import Differentiated, SampledTable
@@ -21,9 +22,12 @@ class _Axis(NamedTuple):
     """In that of t."""
 
 
+@np.errstate(all="ignore")
 def charts_of(table: SampledTable) -> list[Chart]:
-    """Two for each output."""
-    outputs = table.outputs[:MOST_OUTPUTS]
+    """Two for each output that has a derivative."""
+    outputs = [each for each in table.outputs if np.isfinite(each.found.derivative).any()]
+    if not (outputs := outputs[:MOST_OUTPUTS]):
+        raise InputError("there is nothing to draw", "Without the picture, the status says why.")
     return [chart for output in outputs for chart in _of_an_output(output, table)]
 
 
@@ -37,7 +41,7 @@ def _axis(table: SampledTable, span: float) -> _Axis:
 
 def _of_an_output(output: Differentiated, table: SampledTable) -> tuple[Chart, Chart]:
     samples, found = output
-    rows = np.flatnonzero(np.isfinite(found.value))
+    rows = np.flatnonzero(np.isfinite(found.derivative))
     rows = rows[np.argsort(samples.t[rows], kind="stable")]
     t, y, status = samples.t[rows], samples.y[rows], found.status[rows]
     x_label, unit = _axis(table, t[-1] - t[0])

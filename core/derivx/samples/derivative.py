@@ -87,7 +87,12 @@ def differentiated(
 ) -> SampledDerivative:
     if len(samples.t) > limits.SAMPLES:
         raise limits.too_many_samples()
-    return _Differentiation(samples).result(order, progress)
+    try:
+        return _Differentiation(samples).result(order, progress)
+    except np.linalg.LinAlgError:
+        cause = f"the samples of {samples.y_name} lie too unevenly for a fit in doubles"
+        mend = f"Differentiate each stretch alone, or along the log of {samples.t_name}."
+        raise InputError(cause, mend) from None
 
 
 def _power_of_two(size: float) -> float:
@@ -108,7 +113,8 @@ class _Differentiation:
         self.rows = rows[np.argsort(samples.t[rows], kind="stable")]
         """Those that get an answer, in the order of t."""
         self.t_unit = _power_of_two(max(abs(first), abs(last)))
-        self.y_unit = _power_of_two(abs(samples.y[self.is_measured]).max(initial=0))
+        sizes = abs(samples.y) if samples.known is None else np.fmax(abs(samples.y), samples.known)
+        self.y_unit = _power_of_two(sizes[self.is_measured].max(initial=0))
         self.t = samples.t[self.rows] / self.t_unit
         self.has_y = self.is_measured[self.rows]
         self.y = samples.y[self.rows] / self.y_unit
@@ -186,6 +192,8 @@ class _Differentiation:
         rounding = max(np.sqrt(np.mean(series.least**2)) * (not series.has_known_errors), 1e-12)
         for _ in range(_MOST_WAVES + 1):
             found, cuts = estimated(series, self.times, order, progress)
+            if not np.isfinite(found.value[places]).any():
+                raise np.linalg.LinAlgError("no fit has a value")
             rows = period_in(np.nan_to_num(series.y - found.value[places]), rounding)
             if not _FEWEST_ROWS_A_WAVE < rows < 0.9 * series.wave / step:
                 break
@@ -217,7 +225,7 @@ class _Differentiation:
         known, usual_rounding = np.maximum(given, rounding), np.sqrt(np.mean(rounding**2))
         squares = _squared_noise(residuals, found.value_variance[is_good], known)
         warnings = list(doubts.about_known_errors(squares, known, samples.y_name))
-        return float(max(np.sqrt(squares.mean()), usual_rounding)), warnings
+        return float(np.fmax(np.sqrt(squares.mean()), usual_rounding)), warnings
 
     def _for_all_rows(self, column: Array, missing: float = np.nan) -> Array:
         whole = np.full(len(self.samples.t), missing, column.dtype)
@@ -232,7 +240,7 @@ class _Differentiation:
             np.maximum.at(farthest, self.entry_of_row, distances)
             is_far = is_outlier[self.entry_of_row] & (distances >= farthest[self.entry_of_row] / 2)
             codes[np.flatnonzero(self.has_y)[is_far]] = _OUTLIER
-        codes[self.has_y & np.isnan(value)] = _UNDECIDED
+        codes[self.has_y & ~np.isfinite(value)] = _UNDECIDED
         good = np.flatnonzero(codes == 0)
         t = self.t[good]
         for cut in cuts:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from derivx.functions.target import Array
-from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_median
+from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_median, scaled_differences
 
 _FEWEST_NEIGHBOURS = 12
 _DEGREES = (3, 5, 7)
 _DROPPED = 2  # of the neighbours, which may be outliers too
 _MOST_AMONG_FEW = 2
 _ROUNDS = 3
+_BATCH = 5000  # suspects
 
 
 def outliers_in(series: Series) -> Array:
@@ -46,8 +47,16 @@ def _contradicted(series: Series) -> Array:
     # The largest of so many normal errors is about this many deviations, and few show the noise.
     limit = np.sqrt(2 * np.log(len(series))) + 1.5 + 60 / len(series)
     is_suspect = series.roughness > 0.6 * limit * series.noise_nearby
+    if np.count_nonzero(is_suspect) > _BATCH:  # in clean data, most are just the signal's bends
+        higher = np.pad(abs(scaled_differences(series, 8)), 4, "edge") * series.shape
+        is_suspect &= higher > 0.3 * limit * series.noise_nearby
     is_suspect[[0, 1, -2, -1]] = True  # no difference has them in its middle
     suspects = np.flatnonzero(is_suspect)
+    batches = np.split(suspects, range(_BATCH, len(suspects), _BATCH))
+    return np.concatenate([_far_among(series, batch, limit) for batch in batches])
+
+
+def _far_among(series: Series, suspects: Array, limit: float) -> Array:
     noise = series.noise_nearby[suspects]
     around = [
         _miss(series, suspects, degree, range(-degree // 2 - 4, degree // 2 + 5), _DROPPED)

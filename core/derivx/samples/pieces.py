@@ -5,12 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from derivx.errors import InputError
 from derivx.functions.target import Array
 from derivx.samples.average import Estimate, averaged, joined
 from derivx.samples.breaks import Break, breaks_in
 from derivx.samples.noise import all_fits, plain_noise
-from derivx.samples.polynomials import by_differences, exact_polynomial, unresolved_variance
+from derivx.samples.polynomials import (
+    by_differences,
+    by_quick_differences,
+    exact_polynomial,
+    unresolved_variance,
+)
 from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_mean
 from derivx.samples.smoothing import steady_fits
 from derivx.samples.spline import Fit
@@ -18,6 +22,8 @@ from derivx.samples.thinning import thinned
 
 _BLOCK, _OVERLAP = 2500, 150  # in entries
 _MOST_THOROUGH_ROWS = 20_000
+_MOST_FOR_SPLINES = 80_000  # entries, if differences are this close by their order:
+_CLEAN_ENOUGH = {1: 1e-5, 2: 1e-3}
 _ROWS_BESIDE_A_GAP, _WIDEST_GAP = 40, 20  # as a multiple of the span of those rows
 _CLEAN = 1e-10  # where differences are this close, only the highest degree can do better
 
@@ -60,9 +66,22 @@ def _of_a_stretch(series: Series, t: Array, order: int) -> Iterator[tuple[Estima
         series = thinned(series)
     is_hasty = len(series) > _BLOCK and len(t) > _MOST_THOROUGH_ROWS
     for block, rows in _blocks(series, t):
+        if len(series) > _MOST_FOR_SPLINES and (plain := _if_clean(block, t[rows], order)):
+            yield plain, []
+            continue
         breaks, last = breaks_in(block), t[min(rows.stop, len(t) - 1)]
         own = [each for each in breaks if t[rows.start] < each.t <= last]
         yield _across_breaks(block, breaks, t[rows], order, is_hasty), own
+
+
+def _if_clean(series: Series, t: Array, order: int) -> Estimate | None:
+    """Splines would gain a digit or two, in ten times the time."""
+    some = t[:: len(t) // 50 + 1]
+    for asked in (some, t):  # a few rows show most data to be noisy
+        plain = by_quick_differences(series, asked, order)
+        if not plain.variance.max() < _CLEAN_ENOUGH[order] ** 2 * np.mean(plain.derivative**2):
+            return None
+    return plain
 
 
 def _blocks(series: Series, t: Array) -> Iterator[tuple[Series, slice]]:
@@ -112,8 +131,7 @@ def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimat
         fits = (is_hasty and _hasty_fits(series, len(t) > 4 * len(series))) or all_fits(series)
     fits = [fit for fit in fits if fit.basis.degree > order]
     if not fits:
-        cause = "the samples lie too unevenly for a fit in doubles"
-        raise InputError(cause, "Differentiate each stretch of them alone, or by the log of t.")
+        raise np.linalg.LinAlgError("no spline can be solved for")
     smooth = averaged(fits, t, order)
     if not plain:
         return smooth

@@ -13,7 +13,7 @@ from derivx.samples.series import Series, local_mean, scaled_differences
 
 _EPSILON = float(np.finfo(float).eps)
 _HIGHEST_EXACT, _SPARE_ROWS = 6, 3
-_HIGHEST_LOCAL = 14
+_HIGHEST_LOCAL, _QUICK_DEGREE = 14, 10
 
 
 def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
@@ -22,6 +22,8 @@ def exact_polynomial(series: Series, t: Array, order: int) -> Estimate | None:
     highest = min(_HIGHEST_EXACT, len(series) - 1 - _SPARE_ROWS)
     design = legendre.legvander((series.t - middle) / half, max(highest, order))
     q, r = np.linalg.qr(design)
+    if not abs(r.diagonal()).min() > 1e-12:  # the rows lie in too few clusters
+        return None
     centre = np.median(series.y)
     y, inverse = series.y - centre, np.linalg.inv(r)
     tolerance = min(8 * _EPSILON * abs(series.y).max(), 1e-6 * np.ptp(y))
@@ -72,6 +74,17 @@ def by_differences(series: Series, t: Array, order: int) -> Estimate:
     return Estimate(value, value_variance, derivative, variance, period, np.zeros(len(t)))
 
 
+def by_quick_differences(series: Series, t: Array, order: int) -> Estimate:
+    """Of one degree, for many rows. Noise shows in the last terms, so it is not followed apart."""
+    *lower, last_but_one, last = _newton_terms(series.t, series.y[None], t, order, _QUICK_DEGREE)
+    value, derivative = sum(lower, last_but_one + last)[:, 0]
+    spacing = np.interp(t, series.t, np.gradient(series.t))
+    floor = np.interp(t, series.t, series.floor)
+    squares = local_mean(last[1, 0] ** 2 + last_but_one[1, 0] ** 2, min(len(t), 15))
+    variance = _QUICK_DEGREE**2 * squares + (floor * (2 / spacing) ** order) ** 2
+    return Estimate(value, np.zeros(len(t)), derivative, variance, 2 * spacing, np.zeros(len(t)))
+
+
 def unresolved_variance(series: Series, noise: Array, t: Array, order: int) -> Array:
     """If no degree of differences settles down to the noise, the signal outruns the samples.
 
@@ -94,7 +107,8 @@ def _by_degree(series: Series, noise: Array, t: Array, order: int) -> Iterator[_
     # Each comb has one tooth in any window of rows, so it shows the weight of that row.
     combs = noise * (np.arange(len(series)) % (highest + 1) == np.arange(highest + 1)[:, None])
     sums, last_size = np.zeros((2, highest + 2, len(t))), np.zeros(len(t))
-    for degree, terms in enumerate(_newton_terms(series.t, np.vstack([series.y, combs]), t, order)):
+    columns = np.vstack([series.y, combs])
+    for degree, terms in enumerate(_newton_terms(series.t, columns, t, order, highest)):
         sums = sums + terms
         size = _largest_nearby(abs(terms[1, 0]))
         if degree > order:
@@ -112,17 +126,16 @@ def _local_noise(series: Series) -> Array:
     return np.asarray(np.sqrt(local_mean(squares, min(len(series), 41))) * series.shape)
 
 
-def _newton_terms(nodes: Array, columns: Array, t: Array, order: int) -> Iterator[Array]:
-    """Through ever more of the nearest nodes, each as (value or derivative, column, t).
-
-    The highest degree is two less than the number of columns.
-    """
+def _newton_terms(
+    nodes: Array, columns: Array, t: Array, order: int, highest: int
+) -> Iterator[Array]:
+    """Through ever more of the nearest nodes, each as (value or derivative, column, t)."""
     nearest = np.rint(np.interp(t, nodes, np.arange(len(nodes)))).astype(int)
     start = nearest + 1
     # The product of t - node over the nodes so far, and its derivatives.
     product = np.zeros((order + 1, len(t)))
     product[0] = 1
-    for degree in range(len(columns) - 1):
+    for degree in range(highest + 1):
         if degree:
             columns = np.diff(columns) / (nodes[degree:] - nodes[:-degree])
         last_start, start = start, np.clip(nearest - degree // 2, 0, len(nodes) - 1 - degree)

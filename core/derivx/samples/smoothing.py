@@ -14,7 +14,7 @@ from derivx.samples.basis import Basis
 from derivx.samples.series import MEDIAN_TO_DEVIATION, Series
 from derivx.samples.spline import Fit, Noise, Space
 
-FEWEST_INTERVALS = 6
+_FEWEST_INTERVALS, _MOST_INTERVALS = 6, 5000
 _KEPT = 6  # of the fits of one scan
 _HOPELESS = 40  # a scan ends once its fits cost this much more than its best
 # Bandwidths, in intervals. The coarsest basis also tries the wide ones, and the finest the narrow.
@@ -49,7 +49,7 @@ def fits_of_degree(series: Series, noise: Noise, degree: int) -> list[Fit]:
 
 
 def steady_fits(
-    series: Series, noise: Noise, degree: int, fewest: int = FEWEST_INTERVALS
+    series: Series, noise: Noise, degree: int, fewest: int = _FEWEST_INTERVALS
 ) -> list[Fit]:
     """The best of those with one bandwidth: in t, or else in rows."""
     fits = _scan(series, noise, degree, fewest, follows_rows=False)
@@ -129,7 +129,7 @@ def _edges_by_rows(series: Series, count: int) -> Array:
     starts, stretches = series.t[marks[:-1]], np.diff(series.t[marks])
     edges = np.append(starts[:, None] + stretches[:, None] * shares, series.t[-1])
     wanted = np.repeat(stretches / np.diff(marks) * rows / count, len(shares))
-    return _laid_anew(edges, _graded(edges, np.minimum(wanted, series.span / FEWEST_INTERVALS)))
+    return _laid_anew(edges, _graded(edges, np.minimum(wanted, series.span / _FEWEST_INTERVALS)))
 
 
 def _graded(edges: Array, lengths: Array) -> Array:
@@ -144,7 +144,8 @@ def _graded(edges: Array, lengths: Array) -> Array:
 def _laid_anew(edges: Array, lengths: Array) -> Array:
     """Edges whose intervals have about the `lengths` that are wanted between the old ones."""
     counts = np.concatenate([[0], np.cumsum(np.diff(edges) / lengths)])
-    return np.asarray(np.interp(np.linspace(0, counts[-1], int(counts[-1]) + 2), counts, edges))
+    count = int(np.fmin(counts[-1], _MOST_INTERVALS)) + 1
+    return np.asarray(np.interp(np.linspace(0, counts[-1], count + 1), counts, edges))
 
 
 class _Window:
@@ -212,7 +213,7 @@ def _refitted(fit: Fit, width: int, trend: Callable[[Array], Array]) -> Fit | No
     bandwidth = np.minimum((stiffness / density) ** (0.5 / degree), widest)
 
     row_spacing = 1 / window.density(np.ones(len(series)))
-    lengths = np.clip(bandwidth / _INTERVALS_A_BANDWIDTH, 0.6 * row_spacing, 1 / FEWEST_INTERVALS)
+    lengths = np.clip(bandwidth / _INTERVALS_A_BANDWIDTH, 0.6 * row_spacing, 1 / _FEWEST_INTERVALS)
     lengths = np.clip(lengths, space.lengths / 3, space.lengths * 3)
     if not np.isfinite(lengths).all():
         return None

@@ -70,6 +70,7 @@ class Quantity:
         """For each row, why the formula has no value there; or else that of `ok`."""
         return np.concatenate(self._statuses)
 
+    @np.errstate(all="ignore")
     def samples(self, t: Array, roundings: Mapping[str, Array]) -> Samples:
         """`roundings` has each column but the axis."""
         y, *others = np.concatenate(self._numbers).T
