@@ -19,7 +19,7 @@ from derivx.symbolic.derivation import untidied
 if TYPE_CHECKING:
     from derivx.check.outcome import Outcome
     from derivx.code.lambdified import Lambdified
-    from derivx.samples.derivative import SampledDerivative
+    from derivx.samples.record import SampledDerivative
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -119,6 +119,15 @@ def test_outliers_are_marked_and_keep_their_derivative():
     assert found.warnings == ["the status marks 8 rows set aside as outlying."]
 
 
+def test_an_instruments_sign_of_overflow_is_an_outlier():
+    y = (np.sin(5 * T) + 0.01 * normal(200)).round(3)
+    y[[30, 31, 150]] = 9.9e37
+    found = differentiate_samples(y, T)
+    assert marked(found) == dict.fromkeys([30, 31, 150], "outlier")
+    assert error(found, 5 * np.cos(5 * T)) < 0.02
+    assert found.noise == pytest.approx(0.01, rel=0.15)
+
+
 @pytest.mark.parametrize("share", [0, 0.001, 0.01])
 @pytest.mark.parametrize(("name", "row", "status"), [("corner", 83, "kink"), ("jump", 117, "jump")])
 def test_a_break_is_marked_and_does_not_spread(name, row, status, share):

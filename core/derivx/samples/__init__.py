@@ -8,12 +8,12 @@ all data, so many are fitted, and averaged by their likelihood.
 
 | file | stage |
 | --- | --- |
-| `times`, `rounding`, `series` | put the rows in order, and find the least error that each has |
+| `times`, `rounding`, `rows` | put the rows in order, and find the least error that each has |
 | `outliers` | set aside rows that their neighbours contradict |
-| `thinning` | shorten a long series where it is smooth |
+| `blocks`, `thinning` | cut it at wide gaps, and shorten a long one where it is smooth |
 | `break_search`, `breaks` | cut it at jumps and corners |
 | `noise`, `smoothing`, `spline` | fit splines of many kinds to each piece |
-| `average`, `polynomials` | average the fits; where data are clean, use polynomials |
+| `pieces`, `average`, `polynomials` | average the fits; for clean data, use polynomials |
 | `waves` | fit again, more closely, if the residuals hold a wave |
 
 The cost of a fit is -2 log of its marginal likelihood: the lower, the likelier.

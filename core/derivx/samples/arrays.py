@@ -7,7 +7,7 @@ import numpy as np
 
 from derivx.errors import InputError, clipped
 from derivx.functions.target import Array
-from derivx.samples.derivative import Samples
+from derivx.samples.record import Samples
 from derivx.samples.rounding import rounding_errors
 from derivx.samples.times import SECOND, from_a_near_origin, ticks
 

@@ -11,7 +11,7 @@ from derivx.functions.target import Array
 from derivx.graph.layout import Layout
 from derivx.problem.binder import Problem
 from derivx.problem.uncertainties import COLUMN
-from derivx.samples.derivative import Samples
+from derivx.samples.record import Samples
 from derivx.tables.compute.answers import STATUSES
 from derivx.tables.compute.formula_rows import FormulaRows
 from derivx.tables.compute.uncertain_rows import UncertainRows

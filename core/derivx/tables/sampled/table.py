@@ -11,7 +11,8 @@ from derivx.errors import counted
 from derivx.functions.target import Array
 from derivx.problem.doubts import refuse_if_strict
 from derivx.problem.options import Options
-from derivx.samples.derivative import SAMPLE_STATUSES, SampledDerivative, Samples, differentiated
+from derivx.samples.derivative import differentiated
+from derivx.samples.record import SAMPLE_STATUSES, SampledDerivative, Samples
 from derivx.samples.rounding import Digits, digits_written, rounding_errors
 from derivx.samples.times import from_a_near_origin
 from derivx.tables.compute.answers import STATUSES, Answers
