@@ -1,6 +1,7 @@
 """differentiate_samples, against derivatives that are known."""
 
 import datetime
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -205,6 +206,7 @@ STEP = datetime.timedelta(milliseconds=40)
     [
         0.04,
         STEP,
+        [10**9 + Fraction(row, 25) for row in range(60)],
         np.timedelta64(40, "ms"),
         [1_700_000_000 + row * 4 / 100 for row in range(60)],
         [START + row * STEP for row in range(60)],
@@ -307,7 +309,8 @@ def test_few_noisy_rows_draw_a_warning_and_are_still_covered():
         ((Y, 1, 3), {}, "order 1 or 2"),
         ((Y, 0), {}, "the step of t cannot be 0"),
         ((Y, T), {}, r"t has the shape \(200,\), and y has 60"),
-        ((Y, ["soon"] * 60), {}, "no ISO dates"),
+        ((Y, ["soon"] * 60), {}, "neither numbers nor ISO dates"),
+        ((Y, np.timedelta64(1, "M")), {}, "neither numbers nor ISO dates"),
         ((Y * 1j,), {}, "y does not hold real numbers"),
         ((["a"] * 60,), {}, "y does not hold real numbers"),
         ((np.eye(9),), {}, "one dimension"),

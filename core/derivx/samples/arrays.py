@@ -1,6 +1,7 @@
 """Samples as a Python caller gives them."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,13 @@ def samples_of(y: Any, t: Any, uncertainty: Any) -> Samples:
     if values.ndim != 1:
         cause = f"y has the shape {values.shape}, and must have one dimension"
         raise InputError(cause, "Differentiate its columns one by one.")
-    times = _times(t, len(values))
+    try:
+        times = _times(t, len(values))
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        cause = f"t holds neither numbers nor ISO dates: {clipped(str(error))}"
+        raise InputError(cause, "Give one step, or a number or a date for each y.") from None
     known = None if uncertainty is None else _numbers(uncertainty, "uncertainty")
     for name, array in (("t", times), ("uncertainty", known)):
         if array is not None and array.shape not in ((), values.shape):
@@ -62,7 +69,12 @@ def _times(given: Any, count: int) -> Array:
     if isinstance(array[0], date | str):
         return _of_dates(array)
     numbers = _numbers(given, "t")
-    return from_a_near_origin(numbers, lambda rows: map(str, array[rows].tolist()))[0]
+    return from_a_near_origin(numbers, lambda rows: map(_in_decimal, array[rows].tolist()))[0]
+
+
+def _in_decimal(number: Any) -> str:
+    """A float means the decimal that Python prints for it."""
+    return str(number if isinstance(number, int | Decimal) else float(number))
 
 
 def _is_duration(array: Array) -> bool:
@@ -76,9 +88,6 @@ def _in_seconds(durations: Array) -> Array:
 
 
 def _of_dates(dates: Array) -> Array:
-    try:
-        found = [None if str(each) in ("NaT", "None") else ticks(str(each)) for each in dates]
-    except ValueError as error:
-        raise InputError(f"t holds no ISO dates: {error}", "Give dates or numbers.") from None
+    found = [None if str(each) in ("NaT", "None") else ticks(str(each)) for each in dates]
     origin = min((each for each in found if each is not None), default=0)
     return np.array([np.nan if each is None else (each - origin) / SECOND for each in found])
