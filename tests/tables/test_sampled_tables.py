@@ -79,6 +79,8 @@ def test_the_output_and_its_note(run):
         (gzip.compress(PLAIN.encode("utf-16")), "--jobs 1 --strict", "dh_dt"),
         *((PLAIN, text, "dh_dt") for text in ("dh/dt", "'h(t)'", '"h\'(t)"', "'diff(h, t)'")),
         (PLAIN, r"'\frac{dh}{dt}'", "dh_dt"),
+        (table("t,dose,days\n", "{t},{h},1"), "dose/days", "df_dt"),
+        (table("t,dx,dy\n", "{t},{h},1"), "dx/dy --wrt t", "df_dt"),
         (PLAIN, "'d/dt (k*h)' --at k=1", "df_dt"),
         (PLAIN, "'z = sqrt(h^2 + 14*h + 49)'", "dz_dt"),
     ],

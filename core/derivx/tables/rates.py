@@ -28,6 +28,7 @@ _FORMS = tuple(
         rf"diff\({_Y}(?:\({_NAME}\))?,{_T}(?:,(?P<order>[1-9]))?\)",
     )
 )
+_LIKE_A_VARIABLE = re.compile(r"\w\w?|[A-Z]\w*|time")
 _LATEX_FRACTION = re.compile(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}")
 _CALL = re.compile(rf"(?<!\w){_Y}\(\s*{_T}\s*\)")
 
@@ -40,15 +41,17 @@ class Rate(NamedTuple):
     """0 for x(t) itself."""
 
 
-def rate_in(text: str) -> Rate | None:
-    """If it is the whole of the text."""
+def rate_in(text: str, wrt: Collection[str]) -> Rate | None:
+    """If it is the whole of the text. But distance/duration is a ratio of two columns."""
     spelled = _LATEX_FRACTION.sub(r"\1/\2", "".join(text.split()).replace("²", "^2"))
     spelled = plain(spelled).replace("″", "''").replace("′", "'").replace("’", "'")
     for found in filter(None, (form.fullmatch(spelled) for form in _FORMS)):
         parts = found.groupdict()
         order = len(parts["primes"]) if "primes" in parts else int(parts.get("order") or 1)
-        if parts["y"].lower() not in FUNCTIONS:
-            return Rate(normal_name(parts["y"]), normal_name(parts.get("t") or ""), order)
+        y, t = normal_name(parts["y"]), normal_name(parts.get("t") or "")
+        is_a_variable = t in wrt if wrt else _LIKE_A_VARIABLE.fullmatch(t)
+        if y.lower() not in FUNCTIONS and (is_a_variable or "/" not in spelled):
+            return Rate(y, t, order)
     return None
 
 
@@ -65,7 +68,7 @@ def _advice(y: str, t: str) -> str:
 
 def pointing_to_samples(error: InputError, binder: Binder, shape: Shape | None) -> InputError:
     """The error of a run with --points, and advice if it asks for the rate of a column."""
-    if rate := rate_in(binder.source.typed):
+    if rate := rate_in(binder.source.typed, binder.options.wrt):
         advice = _advice(rate.y, rate.t or "t")
     elif shape and (idle := _idle_columns(binder, shape)):
         typed = binder.source.typed

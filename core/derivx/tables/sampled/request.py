@@ -57,7 +57,7 @@ def opened(text: str, options: Options) -> Request:
 
 def _without_a_rate(text: str, options: Options) -> tuple[str, Options]:
     """dx/dt is x, with --wrt t."""
-    rate = rate_in(text)
+    rate = rate_in(text, options.wrt)
     if not rate or rate.y in options.at.named:
         return text, options
     order = _agreed(options.order, rate.order, options.has_order) if rate.order else options.order
