@@ -38,7 +38,8 @@ def bound_points(binder: Binder, lacks_uncertainties: str = "") -> Points:
     except InputError as error:
         raise pointing_to_samples(error, binder, table.shape if table else None) from None
     warnings = table.warnings + unconverted_units(problem, table)
-    return Points(problem, table, titles, warnings + about_a_column_as_a_function(binder, names))
+    warnings += about_a_column_as_a_function(binder.source.typed, problem)
+    return Points(problem, table, titles, warnings)
 
 
 def require_named_constants(options: Options) -> None:

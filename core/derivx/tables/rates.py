@@ -10,7 +10,7 @@ from typing import NamedTuple
 from derivx.catalogue import FUNCTIONS
 from derivx.errors import InputError
 from derivx.notation.read.scanner import plain
-from derivx.problem.binder import Binder
+from derivx.problem.binder import Binder, Problem
 from derivx.problem.point import normal_name
 from derivx.tables.read.shape import Shape
 from derivx.tables.read.titles import columns_for
@@ -86,10 +86,9 @@ def _idle_columns(binder: Binder, shape: Shape) -> list[str]:
     return [name for name in names if places[name] and name not in shape.used]
 
 
-def about_a_column_as_a_function(binder: Binder, columns: Collection[str]) -> list[str]:
+def about_a_column_as_a_function(text: str, problem: Problem) -> list[str]:
     """A warning for --points."""
-    formula = binder.formula(columns)
-    call = column_as_a_function(binder.source.typed, columns)
-    if not (call and formula and formula.warnings):
+    has_doubts = problem.formula and problem.formula.warnings
+    if not (has_doubts and (call := column_as_a_function(text, problem.free))):
         return []
     return [f"--points takes each row alone. {_advice(call.y, call.t)}"]
