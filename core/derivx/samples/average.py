@@ -36,8 +36,11 @@ def joined(parts: Sequence[Estimate]) -> Estimate:
 
 
 def averaged(fits: Sequence[Fit], t: Array, order: int) -> Estimate:
-    """`fits` start with the likeliest. The variance is each one's own, and that between them."""
-    fits = [fit for fit in fits if fit.basis.degree > order][:_MOST_FITS]
+    """`fits` have degrees above the order, and start with the likeliest.
+
+    The variance is each one's own, and that between them.
+    """
+    fits = fits[:_MOST_FITS]
     weights = np.exp([(fits[0].cost - fit.cost) / _TEMPER for fit in fits])
     weights = weights[weights > _LEAST_WEIGHT]
     fits, weights = fits[: len(weights)], weights / weights.sum()
@@ -83,7 +86,7 @@ def _variance_of_aliasing(best: Fit, t: Array, derivative: Array, order: int) ->
     Then a spline through every row is a rival, and its distance counts.
     """
     series, noise = best.space.series, best.noise
-    found = best.factor * np.mean(noise.deviations**2)
+    found = np.mean(best.deviations**2)
     is_explained = best.factor < 2 * noise.least_factor
     if len(series) >= 60 or is_explained or found < 0.04 * series.y.var():
         return 0

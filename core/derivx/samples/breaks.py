@@ -19,7 +19,7 @@ from derivx.samples.smoothing import steady_fits
 
 _COST_OF_A_CUT = 10  # beside that of its place: each piece picks its own noise and smoothing
 _FEWEST_ON_A_SIDE, _MOST_ON_A_SIDE = 60, 400  # the rows that the splines judge by
-_CLEAR = 1000
+_CLEAR = 1000  # a lead, in squared deviations, beyond which a wider window adds nothing
 _ROUNDER = 6  # a rounded form wins if it gains this many squared deviations
 
 

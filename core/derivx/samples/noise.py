@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from derivx.functions.target import Array
-from derivx.samples.series import FEW_ROWS, MEDIAN_TO_DEVIATION, Series, local_mean
+from derivx.samples.series import FEW_ROWS, Series, local_mean
 from derivx.samples.smoothing import fits_of_degree, likeliest_first, steady_fits
 from derivx.samples.spline import Fit, Noise
 
@@ -27,7 +27,7 @@ def _noise(series: Series, deviations: Array, cost: float = 0) -> Noise:
 
 
 def _scaled_to_the_roughness(series: Series, shape: Array) -> Array:
-    return np.asarray(shape * MEDIAN_TO_DEVIATION * np.median(series.roughness / shape))
+    return shape * series.usual_noise(shape)
 
 
 def _only_the_floor(series: Series) -> Noise:
@@ -58,7 +58,7 @@ def _in_proportion_to_y(series: Series) -> Iterator[Noise]:
 
 def _near_the_floor(series: Series, best: Fit) -> Iterator[Noise]:
     """Where rounding differs from row to row, and may be all or most of the noise."""
-    found = best.noise.deviations * best.factor**0.5
+    found = best.deviations
     floor = _only_the_floor(series).deviations
     is_uneven = np.ptp(floor / series.shape) > 2 * (floor / series.shape).min()
     if is_uneven and (found / floor).min() < 2:

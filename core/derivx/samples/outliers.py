@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from derivx.functions.target import Array
-from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_median, scaled_differences
+from derivx.samples.series import FEW_ROWS, FEWEST_ROWS, Series, local_median
 
 _FEWEST_NEIGHBOURS = 12
 _DEGREES = (3, 5, 7)
@@ -48,8 +48,7 @@ def _contradicted(series: Series) -> Array:
     limit = np.sqrt(2 * np.log(len(series))) + 1.5 + 60 / len(series)
     is_suspect = series.roughness > 0.6 * limit * series.noise_nearby
     if np.count_nonzero(is_suspect) > _BATCH:  # in clean data, most are just the signal's bends
-        higher = np.pad(abs(scaled_differences(series, 8)), 4, "edge") * series.shape
-        is_suspect &= higher > 0.3 * limit * series.noise_nearby
+        is_suspect &= series.roughness_of_order(8) > 0.3 * limit * series.noise_nearby
     is_suspect[[0, 1, -2, -1]] = True  # no difference has them in its middle
     suspects = np.flatnonzero(is_suspect)
     batches = np.split(suspects, range(_BATCH, len(suspects), _BATCH))
@@ -64,6 +63,7 @@ def _far_among(series: Series, suspects: Array, limit: float) -> Array:
     ]
     by_a_side = _miss_from_a_side(series, suspects)
     is_inside = around[0].spread < 1.5
+    is_within_reach = is_inside | _all_agree(around, noise)
     is_far = np.zeros(len(suspects), bool)
     for miss, higher in pairwise(around):
         distance = abs(miss.distance)
@@ -71,10 +71,9 @@ def _far_among(series: Series, suspects: Array, limit: float) -> Array:
         least = np.maximum(limit * noise, np.where(is_trusted, 4, 8) * miss.scatter)
         # If the signal merely bends more than the polynomial, a higher one comes much closer.
         persists = abs(higher.distance - miss.distance) < 0.5 * distance
-        persists &= is_inside | _all_agree(around, noise)
         fits_a_side = is_inside & (by_a_side < np.maximum(0.3 * distance, 3.5 * noise))
         is_far |= (distance > least * miss.spread) & persists & ~fits_a_side
-    return np.asarray(suspects[is_far])
+    return np.asarray(suspects[is_far & is_within_reach])
 
 
 def _miss_from_a_side(series: Series, suspects: Array) -> Array:

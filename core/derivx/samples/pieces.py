@@ -70,8 +70,7 @@ def _of_a_piece(series: Series, t: Array, order: int, is_hasty: bool) -> Estimat
     distance = plain.derivative - smooth.derivative
     margin = 2 if len(series) >= FEW_ROWS else 30  # few noisy rows may look clean by chance
     is_better = margin * plain.variance < np.maximum(smooth.variance, distance**2 / 50)
-    noise = fits[0].noise.deviations * np.sqrt(fits[0].factor)
-    smooth.variance[:] += unresolved_variance(series, noise, t, order)
+    smooth.variance[:] += unresolved_variance(series, fits[0].deviations, t, order)
     return Estimate(*np.where(is_better, plain, smooth))
 
 
@@ -84,8 +83,7 @@ def _hasty_fits(series: Series, is_thinned: bool) -> list[Fit]:
     if not fits:
         return []
     best = fits[0]
-    noise = np.sqrt(best.factor) * best.noise.deviations.max()
-    if noise < _CLEAN * np.ptp(series.y) / 100:
+    if best.deviations.max() < _CLEAN * np.ptp(series.y) / 100:
         return fits
     bending = local_mean(best.penalties * best.highest**2, 15)
     scatter = local_mean(best.residuals**2, 100)

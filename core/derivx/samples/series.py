@@ -51,8 +51,15 @@ class Series:
     @lazy
     def roughness(self) -> Array:
         """For each entry, a sample of the noise that needs no fit. It is in the units of y."""
-        sizes = abs(scaled_differences(self, 4))
-        return np.pad(sizes, 2, "edge") * self.shape
+        return self.roughness_of_order(4)
+
+    def roughness_of_order(self, order: int) -> Array:
+        """`order` is even."""
+        return np.pad(abs(scaled_differences(self, order)), order // 2, "edge") * self.shape
+
+    def usual_noise(self, shape: Array) -> float:
+        """The deviation that the roughness shows, as a multiple of `shape`."""
+        return MEDIAN_TO_DEVIATION * float(np.median(self.roughness / shape))
 
     @lazy
     def noise_nearby(self) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from derivx.functions.target import Array
 from derivx.samples.basis import Basis
-from derivx.samples.series import MEDIAN_TO_DEVIATION, Series
+from derivx.samples.series import Series
 from derivx.samples.spline import Fit, Noise, Space
 
 _FEWEST_INTERVALS, _MOST_INTERVALS = 6, 5000
@@ -65,7 +65,7 @@ def _is_uneven(series: Series) -> bool:
 
 
 def _expected_factor(series: Series, noise: Noise) -> float:
-    deviation = MEDIAN_TO_DEVIATION * float(np.median(series.roughness / noise.deviations))
+    deviation = series.usual_noise(noise.deviations)
     return max(deviation**2 * (1 + noise.correlation), noise.least_factor)
 
 

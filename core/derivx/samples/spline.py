@@ -156,6 +156,11 @@ class Fit:
         self.highest = space.highest_derivative.times(self._coefficients)
         """The highest derivative, in each interval."""
 
+    @property
+    def deviations(self) -> Array:
+        """Of the noise that it found, for each entry."""
+        return np.asarray(self.noise.deviations * np.sqrt(self.factor))
+
     @lazy
     def _covariance(self) -> Array:
         return band_of_inverse(self._cholesky)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from derivx.errors import InputError, counted
+from derivx.errors import InputError
 from derivx.functions.source import Source
 from derivx.problem.binder import Binder, Problem
 from derivx.problem.doubts import refuse_if_strict
 from derivx.problem.modes import Output as Shown
 from derivx.problem.options import Options
 from derivx.study.plan import Plan, is_to_be_traced, need_for_a_graph
-from derivx.tables.compute.answers import Answers
+from derivx.tables.compute.answers import Answers, with_counts
 from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.exact_rows import ABOUT_THE_INPUT
 from derivx.tables.compute.formula_rows import FormulaRows
@@ -148,7 +148,7 @@ class Pipeline:
                 yield from self._taken_in(self._table, chunk, output, report, work)
             else:
                 yield output, self._count(report, 0)
-        of_guesses = self._counted(text for text in ABOUT_THE_INPUT if self._warnings[text])
+        of_guesses = with_counts(self._warnings, filter(self._warnings.get, ABOUT_THE_INPUT))
         refuse_if_strict(self.problem.options, [*of_guesses, *self._warnings_about_the_input])
 
     def _taken_in(
@@ -197,7 +197,4 @@ class Pipeline:
 
     @property
     def warnings(self) -> list[str]:
-        return self._counted(sorted(self._warnings)) + self._warnings_about_the_input
-
-    def _counted(self, warnings: Iterable[str]) -> list[str]:
-        return [text.format(counted(self._warnings[text], "row")) for text in warnings]
+        return with_counts(self._warnings, sorted(self._warnings)) + self._warnings_about_the_input

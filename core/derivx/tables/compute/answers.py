@@ -1,10 +1,12 @@
 """What a block of rows comes to."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Protocol
 
 import numpy as np
 
+from derivx.errors import counted
 from derivx.functions.target import Array
 from derivx.tables.read.block import Block
 
@@ -24,6 +26,11 @@ STATUSES = (
     "missing",
     "outlier",
 )
+
+
+def with_counts(warnings: Counter[str], texts: Iterable[str]) -> list[str]:
+    """Some of the warnings of `Answers`, each with its count of rows."""
+    return [text.format(counted(warnings[text], "row")) for text in texts]
 
 
 class Answers:

@@ -57,9 +57,8 @@ class Quantity:
         if len(rows := np.flatnonzero(is_whole)):
             answers = self._rows(block if len(rows) == block.count else SomeRows(block, rows))
             numbers[rows] = answers.numbers
-            is_ok = answers.statuses == STATUSES.index("ok")
             # A value beyond the range of doubles has no number either.
-            why_not = np.where(is_ok, STATUSES.index("outside"), answers.statuses)
+            why_not = np.where(answers.is_ok, STATUSES.index("outside"), answers.statuses)
             statuses[rows] = np.where(np.isfinite(answers.numbers[:, 0]), 0, why_not)
             self.warnings += answers.warnings
         self._numbers.append(numbers)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from derivx import limits
-from derivx.errors import counted
 from derivx.functions.target import Array
 from derivx.problem.doubts import refuse_if_strict
 from derivx.problem.options import Options
@@ -15,7 +14,7 @@ from derivx.samples.derivative import differentiated
 from derivx.samples.record import SAMPLE_STATUSES, SampledDerivative, Samples
 from derivx.samples.rounding import Digits, digits_written, rounding_errors
 from derivx.samples.times import from_a_near_origin
-from derivx.tables.compute.answers import STATUSES, Answers
+from derivx.tables.compute.answers import STATUSES, Answers, with_counts
 from derivx.tables.read.block import Block
 from derivx.tables.read.tally import Fault
 from derivx.tables.sampled.clock import Clock
@@ -93,8 +92,7 @@ class SampledTable:
             samples, done = quantity.samples(t, roundings), len(self.outputs) * self.count
             found = differentiated(samples, self.order, lambda rows: progress(done + rows))  # noqa: B023
             self.outputs.append(Differentiated(samples, found))
-            counts = quantity.warnings.items()
-            self.warnings += [text.format(counted(count, "row")) for text, count in counts]
+            self.warnings += with_counts(quantity.warnings, quantity.warnings.keys())
             self.warnings += found.warnings
         refuse_if_strict(self.problem.options, self.warnings)
 
