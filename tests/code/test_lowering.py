@@ -10,8 +10,9 @@ from derivx import InputError, differentiate
 from derivx.catalogue import FUNCTIONS
 from derivx.code.doubles import in_doubles
 from derivx.code.expressions import Expressions
+from derivx.code.for_language import ForLanguage, Lacking
 from derivx.code.languages import LANGUAGES
-from derivx.code.lowering import Lacking, Lowering, operations
+from derivx.code.lowering import operations
 from derivx.code.names import Names, comment
 from derivx.code.schedule import _with_case, schedule
 from derivx.graph.expr import COMPARISONS, variable
@@ -19,7 +20,7 @@ from derivx.notation.read.reading import parse
 
 
 def lowered(formula, language="c"):
-    return Lowering(LANGUAGES[language]).value(parse(formula).outputs[0])
+    return ForLanguage(LANGUAGES[language]).value(parse(formula).outputs[0])
 
 
 def written(formula, language="c"):

@@ -182,9 +182,10 @@ def test_a_range_is_exact(cli):
 
 
 def test_a_value_beyond_doubles_is_written_out(cli):
+    out = cli("exp(x)", "--points", "-", "-q", stdin="1000\n").out
+    assert out.startswith("1.97") and out.endswith("e+434\n")
     with mp.workdps(30):
-        expected = mp.nstr(mp.exp(1000), 17, strip_zeros=False)
-    assert cli("exp(x)", "--points", "-", "-q", stdin="1000\n").out == f"{expected}\n"
+        assert abs(mp.mpf(out) / mp.exp(1000) - 1) < 3e-16
 
 
 @pytest.mark.parametrize(

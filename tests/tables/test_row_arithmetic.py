@@ -38,14 +38,14 @@ def test_a_value_is_right_if_its_error_is_a_small_share_of_it(size, error, is_wi
 
 
 @pytest.mark.skipif(not HAS_LONG_DOUBLES, reason="a long double is a double here")
-def test_long_doubles_beyond_doubles_are_written_with_seventeen_digits():
-    texts = ["-3.1415926535897932e+400", "7.0000000000000001e-310", "1.0000000000000000e+500"]
+def test_long_doubles_beyond_doubles_are_written_with_the_digits_of_a_double():
+    texts = ["-3.141592653589793e+400", "7.0e-310", "1.0e+500"]
     near_powers = ["9.9999999999999999e+4000", "9.99999999999999999e-401"]
     values = np.fromstring(" ".join(texts + near_powers), np.longdouble, sep=" ")
-    *plain, below, rounded_up = stages._decimals(values)
-    assert plain == texts
-    assert abs(Fraction(below) / 10**4001 - 1) < 1e-16
-    assert rounded_up == "1.0000000000000000e-400"
+    inputs, rows = inputs_of(["1"] * 5)
+    answers = Answers(inputs.block, 1)
+    answers.write_far(0, rows, *stages._in_decimal(values))
+    assert list(answers.texts[0].values()) == [*texts, "1.0e+4001", "1.0e-400"]
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_json_lines_stay_strict(cli):
     assert list(map(json.loads, ran.out.splitlines())) == [
         {"x": 0.5, **copied, "f": 0.5, "df_dx": 1, "status": "ok"},
         {"x": "oops", **copied, "f": None, "df_dx": None, "status": "bad-input"},
-        {"x": "1e400", **copied, "f": "1.0000000000000000e+400", "df_dx": 1, "status": "ok"},
+        {"x": "1e400", **copied, "f": "1.0e+400", "df_dx": 1, "status": "ok"},
     ]
 
 

@@ -174,7 +174,7 @@ def test_a_row_that_gets_no_time_is_undecided(cli, monkeypatch, options):
 
 def test_a_zero_that_is_not_proven_draws_a_warning(cli, monkeypatch):
     monkeypatch.setattr("derivx.exact.attempts.Prover._exactly", lambda *_: None)
-    ran = cli("sin(x)**2 + cos(x)**2", "--points", "-", "-q", stdin="1\n")
+    ran = cli("sin(x)**2 + cos(2*x)/2", "--points", "-", "-q", stdin="1\n")
     assert ran.out.startswith("0e-")
     assert "in 1 row is smaller than" in ran.err
 

@@ -168,6 +168,12 @@ class Entry(NamedTuple):
             return self._library_kernel
         return self._within_range
 
+    @property
+    def ufunc(self) -> Kernel | None:
+        """`real`, if it is one of NumPy's or SciPy's compiled functions, and serves every row."""
+        is_dotted = isinstance(self.real, str) and "." in self.real
+        return self._library_kernel if is_dotted and self.trusted in (None, everywhere) else None
+
     def _within_range(self, *args: Any) -> Any:
         import numpy
 

@@ -1,6 +1,8 @@
-"""The derivative as source code.
+"""The derivative as one straight-line program: as source code, as a callable, and for tables.
 
-formula --entries--> graph --lowering--> graph --schedule--> steps --routine, languages--> text
+    graph --lowering--> lowered graph --schedule, routine, languages--> source code
+                                      --straight_line--> over arrays, numbers or complex numbers
 
-`emit` leads through these, and `audit` compares the lowered graph with the exact method.
+`emit` leads to source code, and `audit` compares that with the exact method. `lambdified` is the
+callable. For a table, `error_bounds` adds formulas for the rounding errors to the lowered graph.
 """

@@ -10,34 +10,27 @@ from typing import Any
 
 import numpy as np
 
+from derivx.catalogue.entry import Kernel
 from derivx.code.languages.python import PYTHON
 from derivx.code.lowering import WHERE
-from derivx.graph.expr import ARITHMETIC, COMPARISONS, Expr, in_order, node, variable
+from derivx.code.straight_line import UFUNCS, StraightLine, into_a_buffer
+from derivx.graph.expr import COMPARISONS, Expr, node, variable
 from derivx.numbers.doubles import Doubles
-
-_OPERATIONS: dict[str, Any] = {
-    **ARITHMETIC,
-    **COMPARISONS,
-    "**": np.power,
-    WHERE: np.where,
-    "pi": lambda: np.pi,
-}
 
 
 def in_doubles(roots: Sequence[Expr], arguments: Mapping[str, Sequence[float]]) -> Any:
     """A row for each point, and a column for each root."""
-    count = len(next(iter(arguments.values())))
-    found: dict[Expr, Any] = {}
+    columns = [np.array(column, float) for column in arguments.values()]
     with np.errstate(all="ignore"):
-        for expr in in_order(roots):
-            if expr.rational is not None:
-                found[expr] = np.float64(expr.rational)
-            elif expr.name:
-                found[expr] = np.array(arguments[expr.name])
-            else:
-                operation = _OPERATIONS.get(expr.op) or _function(expr.op, len(expr.args))
-                found[expr] = operation(*(found[arg] for arg in expr.args))
-    return np.transpose([np.broadcast_to(found[root], count) for root in roots])
+        program = StraightLine(roots, list(arguments), kernel_of=_as_the_code_has_it)
+        return program.over_arrays(columns, len(columns[0])).T
+
+
+def _as_the_code_has_it(expr: Expr) -> Kernel:
+    if expr.op == WHERE:  # a test of NaN picks a branch, like any other
+        test = COMPARISONS[expr.args[0].op]
+        return into_a_buffer(lambda left, right, yes, no: np.where(test(left, right), yes, no))
+    return UFUNCS.get(expr.op) or into_a_buffer(_function(expr.op, len(expr.args)))
 
 
 @cache

@@ -1,104 +1,99 @@
-"""A formula, through SymPy's lambdify, to a NumPy function of real or complex numbers.
-
-SymPy gets one assignment for each node, and private functions. Given a whole expression it would
-reorder and re-evaluate it, and a variable named `e` or `sin` would shadow a built-in.
-"""
+"""A formula as a function of real or complex numbers or arrays."""
 
 import inspect
 import keyword
-from collections.abc import Callable, Sequence
-from functools import partial
+import math
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
-import sympy
 
-from derivx.catalogue import FUNCTIONS
+from derivx.code.lowering import Lowering
+from derivx.code.over_numbers import over_numbers
+from derivx.code.straight_line import WITH_CORNERS, StraightLine
 from derivx.errors import InputError, counted, listed
-from derivx.graph.expr import ARITHMETIC, COMPARISONS, Expr, Packed, packed, unpacked
+from derivx.graph.expr import Expr, Packed, packed, unpacked
 from derivx.graph.layout import Layout
-from derivx.graph.rules import definition
-from derivx.graph.walk import Steps, Walker, each
-from derivx.numbers.complexes import Complexes
-from derivx.numbers.doubles import picked
+from derivx.lazy import lazy
 
-
-class _Assignments(Walker[Any]):
-    def __init__(self, names: Sequence[str]) -> None:
-        super().__init__()
-        self.arguments = {name: sympy.Symbol(f"v{index}") for index, name in enumerate(names)}
-        self.lines: list[tuple[Any, Any]] = []
-        self.namespace: dict[str, Any] = {}
-        self._kernels = Complexes({})
-
-    def step(self, expr: Expr) -> Steps[Any]:
-        op = expr.op
-        if expr.name:
-            return self.arguments[expr.name]
-        if not expr.names or expr.rational is not None:
-            with np.errstate(all="ignore"):
-                return sympy.Symbol(self._kept(self._kernels.value(expr)))
-        if op in FUNCTIONS and not FUNCTIONS[op].real:
-            return (yield definition(expr))
-        args = yield from each(expr.args)
-        kernel: Callable[..., Any]
-        if op in COMPARISONS:
-            kernel = partial(picked, op)
-        elif op in FUNCTIONS:
-            kernel = partial(_call, self._kernels, expr)
-        else:
-            kernel = ARITHMETIC.get(op, self._kernels.power)
-        result = sympy.Symbol(f"t{len(self.lines)}")
-        self.lines.append((result, sympy.Function(self._kept(kernel))(*args)))
-        return result
-
-    def _kept(self, value: Any) -> str:
-        name = f"k{len(self.namespace)}"
-        self.namespace[name] = value
-        return name
-
-
-def _call(kernels: Complexes, call: Expr, *args: Any) -> Any:
-    return kernels.call(call, list(args))
+_NUMBERS = frozenset({float, int, np.float64})
 
 
 class Lambdified:
     """Its numbers are plain doubles, with no proof. Outside the domain they are NaN."""
 
     def __init__(self, entries: Packed, names: Sequence[str], shape: tuple[int, ...]) -> None:
-        self._parts = entries, names, shape
+        self._entries = entries
+        self._shape = shape
         self.variables = tuple(names)
-        steps = _Assignments(names)
-        results = [steps.value(entry) for entry in unpacked(entries)]
-        self._function = sympy.lambdify(
-            list(steps.arguments.values()),
-            results,
-            modules=[steps.namespace, "numpy"],
-            cse=lambda results: (steps.lines, results),
-            docstring_limit=0,
-        )
         if all(name.isidentifier() and not keyword.iskeyword(name) for name in names):
             kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
             self.__signature__ = inspect.Signature([inspect.Parameter(n, kind) for n in names])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Lambdified, self._parts
+        return Lambdified, (self._entries, self.variables, self._shape)
 
     def __repr__(self) -> str:
         return f"<derivx function of {listed(self.variables)}>"
 
+    def _program(self, more_kernels: Collection[str]) -> StraightLine:
+        roots = list(map(Lowering(more_kernels).value, unpacked(self._entries)))
+        with np.errstate(all="ignore"):
+            return StraightLine(roots, self.variables)
+
+    @lazy
+    def _real(self) -> StraightLine:
+        return self._program(WITH_CORNERS)
+
+    @lazy
+    def _of_numbers(self) -> Callable[..., tuple[float, ...]]:
+        return over_numbers(self._real)
+
+    @lazy
+    def _of_complexes(self) -> Callable[..., list[Any]]:
+        from derivx.code.over_complexes import over_complexes  # SymPy is slow to load
+
+        return over_complexes(self._program(()))
+
     def __call__(self, /, *values: Any, **named: Any) -> Any:
         """With several entries, the result has their axes first, then those of the arguments."""
+        if named or len(values) != len(self.variables):
+            values = self._in_order(values, named)
+        if _NUMBERS.issuperset(map(type, values)):
+            try:
+                entries = self._of_numbers(*map(float, values))
+            except (ArithmeticError, ValueError):
+                return self._of_arrays(values)
+            if self._shape:
+                return np.array(entries, float).reshape(self._shape)
+            return np.float64(entries[0])
+        return self._of_arrays(values)
+
+    def _in_order(self, values: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
         rest = self.variables[len(values) :]
         if len(values) > len(self.variables) or set(named) != set(rest):
             cause = f"the function takes {counted(len(self.variables), 'value')}"
             raise InputError(cause, f"Give {listed(self.variables)}.")
-        arrays = [np.asarray(value) for value in (*values, *(named[name] for name in rest))]
-        arrays = [array.astype(complex if np.iscomplexobj(array) else float) for array in arrays]
-        size = np.broadcast_shapes(*(array.shape for array in arrays))
+        return (*values, *(named[name] for name in rest))
+
+    def _of_arrays(self, values: Sequence[Any]) -> Any:
+        arrays = [np.asarray(each, complex if np.iscomplexobj(each) else float) for each in values]
+        shapes = {array.shape for array in arrays}
+        size = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
         with np.errstate(all="ignore"):
-            entries = [np.broadcast_to(entry, size) for entry in self._function(*arrays)]
-        return np.array(entries, np.result_type(*arrays)).reshape(self._parts[2] + size)[()]
+            if any(array.dtype == complex for array in arrays):
+                entries = [np.broadcast_to(entry, size) for entry in self._of_complexes(*arrays)]
+                results = np.array(entries, complex)
+            else:
+                columns = [_as_a_column(array, size) for array in arrays]
+                results = self._real.over_arrays(columns, math.prod(size))
+        return results.reshape(self._shape + size)[()]
+
+
+def _as_a_column(array: Any, size: tuple[int, ...]) -> Any:
+    if not array.ndim:
+        return array[()]
+    return (array if array.shape == size else np.broadcast_to(array, size)).reshape(-1)
 
 
 def lambdified(entries: Sequence[Expr], names: Sequence[str], layout: Layout | None) -> Lambdified:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from derivx.catalogue import FUNCTIONS
+from derivx.code.for_language import ForLanguage, Lacking
 from derivx.code.language import Language
 from derivx.code.languages import LANGUAGES
-from derivx.code.lowering import Lacking, Lowering, is_leaf, operations
+from derivx.code.lowering import is_leaf, operations
 from derivx.errors import InputError, listed
 from derivx.graph.expr import Expr, in_order
 from derivx.graph.formula import Formula
@@ -47,7 +48,7 @@ def program_of(problem: Problem, language: Language) -> Program:
         choices = list(by_each_mode(formula.outputs, layout, problem.options.timeout))
     except OutOfTime:
         raise too_large from None
-    lowering = Lowering(language)
+    lowering = ForLanguage(language)
     try:
         values = list(map(lowering.value, formula.outputs))
         lowered = [list(map(lowering.value, entries)) for entries in choices]
@@ -107,7 +108,7 @@ def _needed_by_slopes(op: str) -> set[str]:
 
 
 def _can_write(language: Language, roots: Sequence[Expr]) -> bool:
-    lowering = Lowering(language)
+    lowering = ForLanguage(language)
     try:
         return all(map(lowering.value, roots))
     except Lacking:

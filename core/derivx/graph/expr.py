@@ -38,6 +38,7 @@ UNKNOWN = "?"
 RATIONAL_BITS = 20_000
 _NUMBER = re.compile(r"([0-9._]*?)(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?(?:_(?:[a-z]\w*|4|8))?")
 _LONGEST_EXPONENT = 4000
+_LONGEST_PRODUCT = 16
 
 _existing: WeakValueDictionary[tuple[object, ...], Expr] = WeakValueDictionary()
 
@@ -274,6 +275,21 @@ def simplified(op: str, *args: Expr) -> Expr:
     if op in COMPARISONS and args[0].rational is not None and args[1].rational is not None:
         return folded(args[2 if COMPARISONS[op](args[0].rational, args[1].rational) else 3])
     return args[0] ** args[1] if op == "**" else folded(node(op, *args))
+
+
+def multiplied_out(power: Expr) -> Expr | None:
+    """A small whole power as products, which are much faster than pow; None for anything else."""
+    count = power.args[1].rational if power.op == "**" else None
+    if not count or count.denominator != 1 or abs(count) > _LONGEST_PRODUCT:
+        return None
+    product = _product(power.args[0], abs(int(count)))
+    return product if count > 0 else node("/", ONE, product)
+
+
+def _product(base: Expr, count: int) -> Expr:
+    if count == 1:
+        return base
+    return node("*", _product(base, count - count // 2), _product(base, count // 2))
 
 
 def choose(condition: Expr, chosen: Expr, otherwise: Expr) -> Expr:

@@ -15,7 +15,7 @@ import numpy as np
 
 from derivx.catalogue import FUNCTIONS
 from derivx.catalogue.entry import Entry, in_rows
-from derivx.graph.expr import COMPARISONS, ONE, Expr, node
+from derivx.graph.expr import COMPARISONS, Expr, multiplied_out
 from derivx.graph.rules import applied, definition, slopes
 from derivx.graph.walk import Steps, Walker, each
 from derivx.isolation.deadline import until
@@ -34,22 +34,11 @@ from derivx.numbers.long_doubles import LongDoubles, nearest_long, over_long_dou
 
 __all__ = ["Bound", "Bounded", "rounded"]
 
-_LONGEST_PRODUCT = 16
 # The C library's long-double functions are less polished than its doubles: measured against Arb.
 LONG_ULPS_FACTOR = 2
 # Up to this argument, a function without breaks bends too slowly to spoil a correction of half an
 # ulp by more than _BEND of itself.
 _GENTLE, _BEND = 1e3, 2.0**-10
-
-
-@lru_cache(maxsize=4096)
-def _product(base: Expr, count: int) -> Expr:
-    """A small power as products, which are much faster than pow."""
-    if count < 0:
-        return node("/", ONE, _product(base, -count))
-    if count == 1:
-        return base
-    return node("*", _product(base, count - count // 2), _product(base, count // 2))
 
 
 @lru_cache(maxsize=4096)
@@ -92,9 +81,8 @@ class Bounded(Walker[Bound]):
             return _constant(expr.rational, self.form.is_long)
         if not expr.args:
             return rounded(self.plain.value(expr))
-        count = expr.args[1].rational if op == "**" else None
-        if count and count.denominator == 1 and abs(count) <= _LONGEST_PRODUCT:
-            result = yield _product(expr.args[0], int(count))
+        if product := multiplied_out(expr):
+            result = yield product
         elif op in FUNCTIONS and not FUNCTIONS[op].real:
             result = yield definition(expr)
         else:

@@ -35,6 +35,7 @@ def format_of(kind: Any) -> FloatFormat:
 
 
 DOUBLE = format_of(np.float64)
+SMALLEST_NORMAL, LARGEST = np.finfo(float).tiny, np.finfo(float).max
 
 
 class Bound(NamedTuple):

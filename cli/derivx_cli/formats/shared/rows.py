@@ -43,16 +43,30 @@ def status_column(answers: Answers) -> list[str]:
     return [STATUSES[code] for code in answers.statuses.tolist()]
 
 
+def _with_far_cells(answers: Answers, first: int) -> bytes:
+    """Like `_dumped`, for the columns from `first` on. Some cells have their own power of ten."""
+    numbers, exponents = answers.numbers.copy(), np.zeros(answers.numbers.shape, int)
+    for far in answers.far:
+        numbers[far.rows, far.column] = far.mantissas
+        exponents[far.rows, far.column] = far.exponents
+    flat = exponents[:, first:].ravel()
+    codes = np.frombuffer(_dumped(numbers[:, first:]) + b",", np.uint8).copy()
+    codes[np.flatnonzero(codes == ord(","))[flat != 0]] = ord("^")
+    template = codes.tobytes().replace(b"^", b"e%+d,")
+    return template[:-1] % tuple(flat[flat != 0].tolist())
+
+
 def _lines(answers: Answers, first: int, separator: bytes, missing: bytes) -> bytes:
     """A line for each row, with its numbers from column `first` on. The last has no end."""
     numbers = answers.numbers[:, first:]
-    width, data = numbers.shape[1], _dumped(numbers)
+    width = numbers.shape[1]
+    data = _with_far_cells(answers, first) if answers.far else _dumped(numbers)
     if not np.isfinite(numbers).all():
         data = data.replace(b"null", missing)
-    if shown := [column for column in answers.texts if column >= first]:
+    if shown := [column for column in answers.spelled if column >= first]:
         cells = data.split(b",")
         for column in shown:
-            for row, text in answers.texts[column].items():
+            for row, text in answers.spelled[column].items():
                 cells[row * width + column - first] = text.encode()
         data = b",".join(cells)
     if width == 1:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,18 +33,38 @@ def with_counts(warnings: Counter[str], texts: Iterable[str]) -> list[str]:
     return [text.format(counted(warnings[text], "row")) for text in texts]
 
 
+class Far(NamedTuple):
+    """Some cells of a column, each a double times a power of ten."""
+
+    column: int
+    rows: Array
+    mantissas: Array
+    exponents: Array
+
+
 class Answers:
     def __init__(self, block: Block, width: int) -> None:
         self.numbers = np.full((block.count, width), np.nan)
         """(rows, the outputs and then the derivative's entries); NaN is an empty cell."""
-        self.texts: dict[int, dict[int, str]] = {}
-        """By column and row, the cells whose value no double holds."""
+        self.spelled: dict[int, dict[int, str]] = {}
+        """By column and row, some cells whose value no double holds."""
+        self.far: list[Far] = []
+        """The other such cells. They come many at a time, and are not text until they must be."""
         self.statuses = np.zeros(block.count, np.int8)
         """Each row's place in STATUSES."""
         self.is_unanswered = np.zeros(block.count, bool)
         self.warnings: Counter[str] = Counter()
         """Sentences that hold {} for a count of rows."""
         self.mark(list(block.faults), "bad-input", is_answered=True)
+
+    @property
+    def texts(self) -> dict[int, dict[int, str]]:
+        """By column and row, all the cells whose value no double holds."""
+        while self.far:
+            column, rows, mantissas, exponents = self.far.pop()
+            texts = map("{!r}e{:+d}".format, mantissas.tolist(), exponents.tolist())
+            self.spelled.setdefault(column, {}).update(zip(rows.tolist(), texts, strict=True))
+        return self.spelled
 
     @property
     def is_ok(self) -> Array:
@@ -60,7 +80,14 @@ class Answers:
 
     def write(self, column: int, rows: list[int], texts: list[str]) -> None:
         self.numbers[rows, column] = np.nan
-        self.texts.setdefault(column, {}).update(zip(rows, texts, strict=True))
+        self.spelled.setdefault(column, {}).update(zip(rows, texts, strict=True))
+
+    def write_far(self, column: int, rows: Array, mantissas: Array, exponents: Array) -> None:
+        """Numbers beyond doubles. A mantissa may lie a rounding outside 1 to 10."""
+        size = abs(mantissas)
+        mantissas = np.where((size < 1) | (size >= 10), np.sign(mantissas), mantissas)
+        self.numbers[rows, column] = np.nan
+        self.far.append(Far(column, rows, mantissas, exponents.astype(int) + (size >= 10)))
 
     def take(self, found: "Answers", rows: Array) -> None:
         """The answers of some rows, in place of any numbers that they have."""
@@ -73,7 +100,7 @@ class Answers:
 
     def drop_first(self, columns: int) -> None:
         self.numbers = np.ascontiguousarray(self.numbers[:, columns:])
-        self.texts = {at - columns: texts for at, texts in self.texts.items() if at >= columns}
+        self.spelled = {at - columns: texts for at, texts in self.texts.items() if at >= columns}
 
     def clear(self, row: int) -> None:
         self.numbers[row] = np.nan

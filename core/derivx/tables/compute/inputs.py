@@ -17,8 +17,10 @@ from derivx.isolation.deadline import Deadline
 from derivx.numbers.ball_arrays import BallArrays
 from derivx.numbers.balls import Balls
 from derivx.numbers.bounded import Bound, Bounded, rounded
+from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL
 from derivx.numbers.precision import precision
 from derivx.numbers.rationals import Rationals
+from derivx.numbers.scaled import Scaled
 from derivx.tables.read.block import Block
 
 HAS_LONG_DOUBLES = np.finfo(np.longdouble).nmant > np.finfo(np.float64).nmant
@@ -68,6 +70,19 @@ class Inputs:
     def point(self, row: int) -> dict[str, Expr]:
         return {**self.constants, **self.block.point(row)}
 
+    def normal_doubles(self, name: str) -> Any:
+        """A whole column or a constant, with NaN where its double is not within one rounding."""
+        if name in self.constants:
+            bound = _as_double(self.constants[name])
+            is_normal = SMALLEST_NORMAL <= bound.size <= LARGEST or bound.is_zero
+            return bound.value if is_normal else np.nan
+        values = self.block.values[name]
+        size = abs(values)
+        if SMALLEST_NORMAL <= size.min() <= size.max() <= LARGEST:
+            return values
+        is_normal = (size >= SMALLEST_NORMAL) & (size <= LARGEST)
+        return np.where(is_normal | self._is_exact(name), values, np.nan)
+
     def doubles(self, rows: Array | slice, moving: Collection[str]) -> Bounded:
         """`moving` are the names in which a formula must be smooth."""
 
@@ -93,6 +108,10 @@ class Inputs:
         system = Bounded(_OnDemand(column), moving, np.longdouble)
         system.deadline = self.deadline
         return system
+
+    def scaled(self, rows: Array, moving: Collection[str]) -> Scaled:
+        doubles = self.doubles(rows, moving)
+        return Scaled(doubles, self.long_doubles(rows, moving) if HAS_LONG_DOUBLES else doubles)
 
     def balls(self, rows: Array) -> BallArrays:
         def column(name: str) -> Any:

@@ -1,10 +1,15 @@
 """The stages that each row goes through, only as far as it must.
 
-1. Doubles, with a bound on their error.
-2. For a row that may lie on a break: the blueprint of another row on that break.
-3. For an entry that may be zero: a proof that it cancels.
-4. Long doubles, which have more digits and more range.
-5. Balls, at rising precision.
+1. One straight-line program in doubles, which bounds its own errors. Most rows end here.
+2. Doubles with a bound on each node, which also know exact zeros, underflow and the domain.
+3. For a row that may lie on a break: the blueprint of another row on that break.
+4. For a tail: the formula as one fraction, over doubles that have their own power of two.
+5. For an entry that may be zero: a proof that it cancels.
+6. Long doubles, which have more digits and more range.
+7. Balls, at rising precision.
+
+A row that the program misses only narrowly goes straight to long doubles. Which stage answers a row
+depends on that row alone, so the output is the same however a table is cut into blocks.
 
 The rows that are left go to the exact method, one by one. A stage takes its rows in batches, and
 gives up a batch that outlasts the timeout.
@@ -22,15 +27,19 @@ from derivx.graph.expr import Expr, in_order
 from derivx.graph.layout import Layout
 from derivx.isolation.deadline import OutOfTime
 from derivx.numbers.bounded import Bound, Bounded
+from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL
 from derivx.numbers.precision import precision
+from derivx.numbers.scaled import LARGEST_POWER, Wide, as_double, has_a_tail, in_decimal
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.breaks import Breaks
+from derivx.tables.compute.cancelling import cancelled
+from derivx.tables.compute.checked_program import CheckedProgram, program_if_any
 from derivx.tables.compute.inputs import HAS_LONG_DOUBLES, Inputs
 from derivx.tables.compute.zeros import Zeros
 
 TOLERANCE = 1e-12
-# A long double is rounded once more, to the double that is written.
-_LONG_TOLERANCE = 0.99 * TOLERANCE
+# A long double or a scaled one is rounded once more, to the number that is written.
+_ROUNDED_TOLERANCE = 0.99 * TOLERANCE
 # Every node keeps three arrays, so rows go through in batches of this many numbers.
 _MOST_NUMBERS = 1 << 20
 # The room that a number takes, in doubles.
@@ -39,7 +48,6 @@ _LONG_DOUBLE_SIZE, _BALL_SIZE = 2, 16
 _FIRST_BITS, _MORE_BITS = 192, (1280, 4096)
 # A ball with this many right bits is within a rounding of its nearest double.
 _ENOUGH_BITS = 56
-_SMALLEST, _LARGEST = np.finfo(float).tiny, np.finfo(float).max
 _is_finite_ball = np.frompyfunc(lambda ball: ball.is_finite(), 1, 1)
 
 
@@ -63,14 +71,26 @@ class Stages:
         has_blueprints = slopes and not layout.chosen
         self.breaks = Breaks(outputs, layout, side, with_values) if has_blueprints else None
         self.zeros = Zeros()
+        self._programs: list[CheckedProgram | None] = []
+
+    def program(self, inputs: Inputs) -> CheckedProgram | None:
+        """It is built for the first block."""
+        if not self._programs:
+            first = self.columns.start
+            wanted, others = self.formulas[first:], self.formulas[:first]
+            self._programs.append(program_if_any(wanted, others, inputs))
+        return self._programs[0]
 
     def settle(self, inputs: Inputs, answers: Answers) -> Array:
         """Fill in what whole arrays can settle, and give the rows that are left."""
         block = _Settling(self, inputs, answers)
-        block.in_doubles()
+        with suppress(OutOfTime):
+            block.by_the_program()
         if block.is_done.all():
             return np.empty(0, int)
+        block.in_doubles()
         block.by_blueprints()
+        block.in_a_tail()
         block.by_proofs_of_zero()
         if HAS_LONG_DOUBLES:
             block.in_long_doubles()
@@ -97,6 +117,8 @@ class _Settling:
         self.is_right = np.zeros((len(stages.formulas), count), bool)
         """By column and row. A column that is not wanted counts as right."""
         self.is_right[: stages.columns.start] = True
+        self.is_near = np.zeros(count, bool)
+        """Where a few more digits are all that is needed."""
         self.may_be_zero = np.zeros_like(self.is_right)
 
     def _batches(self, is_wanted: Array, number_size: int = 1) -> Iterator[Array]:
@@ -109,15 +131,22 @@ class _Settling:
     def _finish(self, rows: Array | slice) -> None:
         self.is_done[rows] |= self.is_smooth[rows] & self.is_right[:, rows].all(axis=0)
 
-    def in_doubles(self) -> None:
-        """Every row comes here, so the batches are slices, which copy nothing."""
-        size = self.stages.batch_size
-        for start in range(0, len(self.is_done), size):
-            self.inputs.start_clock()
-            with suppress(OutOfTime):
-                self._in_doubles(slice(start, start + size))
+    def by_the_program(self) -> None:
+        self.inputs.start_clock()
+        if program := self.stages.program(self.inputs):
+            self.is_smooth, values, errors = program(self.inputs)
+            wanted = slice(self.stages.columns.start, self.stages.columns.stop)
+            np.add(values.T, 0.0, out=self.answers.numbers[:, wanted])  # no -0.0
+            self.is_right[wanted] = self.is_smooth & (errors <= TOLERANCE)
+            self.is_near = self.is_smooth & HAS_LONG_DOUBLES
+            self._finish(slice(None))
 
-    def _in_doubles(self, rows: slice) -> None:
+    def in_doubles(self) -> None:
+        for rows in self._batches(~self.is_done & ~self.is_near):
+            with suppress(OutOfTime):
+                self._in_doubles(rows)
+
+    def _in_doubles(self, rows: Array) -> None:
         system = self.inputs.doubles(rows, self.stages.wrt)
         self._judge_outputs(system, rows)
         for column in self.stages.columns:
@@ -128,7 +157,7 @@ class _Settling:
         self._finish(rows)
         self._drop_those_outside(system, rows)
 
-    def _judge_outputs(self, system: Bounded, rows: Array | slice) -> Array:
+    def _judge_outputs(self, system: Bounded, rows: Array) -> Array:
         """Where this system proves them smooth."""
         is_smooth = np.ones_like(self.is_smooth[rows])
         for output in self.stages.outputs:
@@ -136,13 +165,12 @@ class _Settling:
         self.is_smooth[rows] |= is_smooth
         return is_smooth
 
-    def _drop_those_outside(self, system: Bounded, rows: Array | slice) -> None:
+    def _drop_those_outside(self, system: Bounded, rows: Array) -> None:
         is_outside = np.zeros_like(self.is_done[rows])
         for output in self.stages.outputs:
             is_outside |= system.value(output).outside
         if is_outside.any():
-            outside = np.arange(len(self.is_done))[rows][is_outside]
-            outside = np.setdiff1d(outside, list(self.inputs.block.faults))
+            outside = rows[is_outside]
             self.answers.mark(outside, "outside", is_answered=False)
             self.answers.numbers[outside] = np.nan
             self.is_done[outside] = True
@@ -153,6 +181,38 @@ class _Settling:
             self.inputs.start_clock()
             left = self.stages.breaks.answer(self.inputs, rows, self.answers)
             self.is_done[np.setdiff1d(rows, left, assume_unique=True)] = True
+
+    def in_a_tail(self) -> None:
+        may_be_smooth = self.is_smooth | any(map(has_a_tail, self.stages.outputs))
+        for rows in self._batches(~self.is_done & ~self.is_near & may_be_smooth, _LONG_DOUBLE_SIZE):
+            with suppress(OutOfTime):
+                self._in_a_tail(rows)
+
+    def _in_a_tail(self, rows: Array) -> None:
+        system = self.inputs.scaled(rows, self.stages.wrt)
+        if not self.is_smooth[rows].all():
+            is_smooth = np.ones(len(rows), bool)
+            for output in self.stages.outputs:
+                is_smooth &= system.value(output).mantissa.error < np.inf
+            self.is_smooth[rows] |= is_smooth
+        for column in self.stages.columns:
+            forms = _forms_for_a_tail(self.stages.formulas[column])
+            while (is_open := self.is_smooth[rows] & ~self.is_right[column, rows]).any():
+                if (formula := next(forms, None)) is None:
+                    break
+                self._store_wide(column, rows, is_open, system.value(formula))
+        self._finish(rows)
+
+    def _store_wide(self, column: int, rows: Array, is_open: Array, found: Wide) -> None:
+        is_new = is_open & _is_within(_ROUNDED_TOLERANCE, found.mantissa)
+        is_new &= (abs(found.power) < LARGEST_POWER) | found.mantissa.is_zero
+        parts = (found.mantissa.value, found.power)
+        values, powers = (np.broadcast_to(part, len(rows))[is_new] for part in parts)
+        rows, doubles = rows[is_new], as_double(values, powers)
+        self.answers.numbers[rows, column] = doubles + 0.0
+        self.is_right[column, rows] = True
+        if (far := (values != 0) & ~_is_normal(doubles)).any():
+            self.answers.write_far(column, rows[far], *in_decimal(values[far], powers[far]))
 
     def by_proofs_of_zero(self) -> None:
         is_open = self.may_be_zero & ~self.is_right & (self.is_smooth & ~self.is_done)
@@ -176,7 +236,7 @@ class _Settling:
             is_open = ~self.is_right[column, rows]
             if is_open.any():
                 bound = system.value(self.stages.formulas[column])
-                is_new = is_open & is_smooth & _is_within(_LONG_TOLERANCE, bound)
+                is_new = is_open & is_smooth & _is_within(_ROUNDED_TOLERANCE, bound)
                 values = np.broadcast_to(bound.value, len(rows))
                 self._store_long_doubles(column, rows[is_new], values[is_new])
         self._finish(rows)
@@ -185,9 +245,8 @@ class _Settling:
     def _store_long_doubles(self, column: int, rows: Array, values: Array) -> None:
         self.is_right[column, rows] = True
         self.answers.numbers[rows, column] = values + 0.0
-        is_beyond = (values != 0) & ((abs(values) < _SMALLEST) | (abs(values) > _LARGEST))
-        if is_beyond.any():
-            self.answers.write(column, rows[is_beyond].tolist(), _decimals(values[is_beyond]))
+        if (far := (values != 0) & ~_is_normal(values)).any():
+            self.answers.write_far(column, rows[far], *_in_decimal(values[far]))
 
     def in_balls(self, bits: int, is_wanted: Array) -> None:
         for rows in self._batches(is_wanted, _BALL_SIZE):
@@ -212,7 +271,7 @@ class _Settling:
     def _store_ball(self, column: int, row: int, ball: Any) -> None:
         if not (ball.is_zero() or ball.rel_accuracy_bits() >= _ENOUGH_BITS):
             return
-        if ball.is_zero() or _SMALLEST < abs(float(ball)) < _LARGEST:
+        if ball.is_zero() or SMALLEST_NORMAL < abs(float(ball)) < LARGEST:
             self.answers.numbers[row, column] = float(ball)
         elif proven := from_ball(ball, DOUBLE_DIGITS):
             self.answers.write(column, [row], [proven.decimal])
@@ -225,16 +284,21 @@ def _is_within(tolerance: float, bound: Bound) -> Any:
     return (bound.error <= tolerance * bound.size) & (bound.size < np.inf)
 
 
-def _decimals(values: Array) -> list[str]:
-    """Long doubles beyond the range of doubles, to 17 digits. NumPy prints them far slower."""
+def _is_normal(values: Array) -> Any:
+    return (abs(values) >= SMALLEST_NORMAL) & (abs(values) <= LARGEST)
+
+
+def _forms_for_a_tail(formula: Expr) -> Iterator[Expr]:
+    """Those that plain doubles have not tried in vain."""
+    if (fraction := cancelled(formula)) and fraction is not formula:
+        yield fraction
+    if has_a_tail(formula):
+        yield formula
+
+
+def _in_decimal(values: Array) -> tuple[Array, Array]:
+    """Long doubles as mantissas and powers of ten."""
     exponents = np.floor(np.log10(abs(values))).astype(int)
     distinct, places = np.unique(exponents, return_inverse=True)
     powers = np.fromstring(" ".join(f"1e{n}" for n in distinct.tolist()), np.longdouble, sep=" ")
-    mantissas = abs(values) / powers[places]
-    wholes = np.rint(mantissas * np.longdouble(10**16)).astype(np.int64).tolist()
-    signs = np.where(values < 0, "-", "").tolist()
-    # Next to a power of ten the exponent may be one off, which the count of digits shows.
-    return [
-        f"{sign}{digits[0]}.{digits[1:17]}e{exponent + len(digits) - 17:+d}"
-        for sign, digits, exponent in zip(signs, map(str, wholes), exponents.tolist(), strict=True)
-    ]
+    return (values / powers[places]).astype(float), exponents

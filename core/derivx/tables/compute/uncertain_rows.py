@@ -81,7 +81,7 @@ class UncertainRows:
         answers.warn(_BEYOND, answers.is_ok & ~np.isfinite(combined).all(axis=1))
         answers.numbers = np.hstack([answers.numbers, combined])[:, self._shown]
         places = enumerate(self._shown.tolist())
-        answers.texts = {new: answers.texts[old] for new, old in places if old in answers.texts}
+        answers.spelled = {new: answers.texts[old] for new, old in places if old in answers.texts}
         return answers
 
     def _combined(self, columns: Mapping[str, Array], answers: Answers, rows: slice) -> Array:
