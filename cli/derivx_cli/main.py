@@ -9,15 +9,18 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from derivx import libraries
 from derivx.errors import InputError
 from derivx.isolation import jobs, system
 from derivx.isolation.deadline import OutOfTime
 from derivx_cli import streams
+from derivx_cli.deferred import defer_imports
 from derivx_cli.streams import Exit
 
 SUBCOMMANDS = ("check", "functions")
-# All that begins with one dash and is no formula: -q, -n2, -qn, -mcentral, -fjson and their like.
-_SHORT_OPTION = re.compile(r"-h|-q|-q?(?:[ndmf]|[nd][0-9]+|m[a-z,-]{3,}|f(?:json|[ct]sv|table))")
+# Beside -h and -q, all that has one dash and is no formula: -n2, -qn, -mcentral, -fjson and their like.
+_SHORT_OPTION = r"-q?(?:[ndmf]|[nd][0-9]+|m[a-z,-]{3,}|f(?:json|[ct]sv|table))"
+_RUN_USERS_CODE = ("--python", "--command", "--claim-python", "--claim-command", "--suite")
 
 
 def command_named(name: str, words: Sequence[str] = ()) -> Any:
@@ -43,7 +46,8 @@ def _protected(arguments: Sequence[str], command: Any) -> list[str]:
     words: list[str] = []
     for word in arguments:
         is_value = bool(words) and words[-1] in with_a_value
-        is_formula = re.match("-[^-]", word) and not _SHORT_OPTION.fullmatch(word)
+        has_one_dash = word.startswith("-") and word[1:2] not in ("", "-")
+        is_formula = has_one_dash and not (word in ("-h", "-q") or re.fullmatch(_SHORT_OPTION, word))
         words.append(f" {word}" if is_formula and not is_value else word)
     return words
 
@@ -113,8 +117,10 @@ def main() -> NoReturn:
     """
     # Start-up is mostly imports, which make no garbage and need no BLAS threads.
     gc.set_threshold(200_000, 20, 100)
-    if not any(re.match("--(claim-)?(python|command)|--suite", word) for word in sys.argv):
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # users' code would inherit it
+    if not any(word.startswith(_RUN_USERS_CODE) for word in sys.argv):  # it would inherit these
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        libraries.may_load_a_part = True
+        defer_imports()
     _open_closed_streams()
     system.prepare_process()
     jobs.may_fork = system.FORKS_SAFELY

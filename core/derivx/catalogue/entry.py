@@ -6,10 +6,10 @@ other letter is a constant parameter, such as the order `n` of a Bessel function
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from derivx.errors import InputError
+from derivx.libraries import library_function
 
 Kernel = Callable[..., Any]
 # As `real`: the doubles are rounded from `ball`, since SciPy has no kernel or a poor one.
@@ -170,7 +170,7 @@ class Entry(NamedTuple):
 
     @property
     def ufunc(self) -> Kernel | None:
-        """`real`, if it is one of NumPy's or SciPy's compiled functions, and serves every row."""
+        """`real`, if it is one of NumPy's or SciPy's own, and serves every row."""
         is_dotted = isinstance(self.real, str) and "." in self.real
         return self._library_kernel if is_dotted and self.trusted in (None, everywhere) else None
 
@@ -188,11 +188,7 @@ class Entry(NamedTuple):
 
     @property
     def _library_kernel(self) -> Kernel:
-        if not isinstance(self.real, str):
-            return self.real
-        module, _, name = self.real.rpartition(".")
-        function: Kernel = getattr(import_module(module), name)
-        return function
+        return library_function(self.real) if isinstance(self.real, str) else self.real
 
     @property
     def steep_border(self) -> str:

@@ -126,8 +126,7 @@ class ErrorBounds(Walker[Error]):
         if has_one_sign or (expr.op == "*" and left is right):
             self._never_negative.add(expr)
         if expr.op in ("*", "/"):
-            relative = _plus(self._varying(left), self._varying(right))
-            return Error(first.constant + second.constant + 1, relative)
+            return self._of_a_product(expr)
         if not has_one_sign:
             return Error(1, absolute=_plus(self.absolute(left), self.absolute(right)))
         return Error(  # neither term is larger than their sum
@@ -135,6 +134,22 @@ class ErrorBounds(Walker[Error]):
             _plus(first.relative, second.relative),
             _plus(first.absolute, second.absolute),
         )
+
+    def _of_a_product(self, expr: Expr) -> Error:
+        """Or of a quotient. One factor keeps its absolute error, so it may cancel to 0."""
+        kept, other = expr.args
+        if expr.op == "*":
+            other, kept = sorted(expr.args, key=self._chance_to_cancel)
+        constant, relative, absolute = self.value(kept)
+        if absolute is not ZERO:
+            absolute = node(expr.op, absolute, self._size(other))
+        constant += self.value(other).constant + 1
+        return Error(constant, _plus(relative, self._varying(other)), absolute)
+
+    def _chance_to_cancel(self, expr: Expr) -> int:
+        """A rank: a longer formula has more terms that may."""
+        is_safe = self.value(expr).absolute is ZERO or expr in self._never_negative
+        return 0 if is_safe else expr.size
 
     def _of_a_choice(self, expr: Expr) -> Steps[Error]:
         test, yes, no = expr.args

@@ -148,31 +148,28 @@ class _Settling:
 
     def _in_doubles(self, rows: Array) -> None:
         system = self.inputs.doubles(rows, self.stages.wrt)
-        self._judge_outputs(system, rows)
         for column in self.stages.columns:
             bound = system.value(self.stages.formulas[column])
             self.answers.numbers[rows, column] = bound.value + 0.0  # no -0.0
             self.is_right[column, rows] = _is_within(TOLERANCE, bound)
             self.may_be_zero[column, rows] = bound.size <= bound.error
+        self._judge_outputs(system, rows)
         self._finish(rows)
-        self._drop_those_outside(system, rows)
 
-    def _judge_outputs(self, system: Bounded, rows: Array) -> Array:
-        """Where this system proves them smooth."""
-        is_smooth = np.ones_like(self.is_smooth[rows])
-        for output in self.stages.outputs:
-            is_smooth &= system.value(output).error < np.inf
+    def _judge_outputs(self, system: Bounded, rows: Array) -> None:
+        """Find where they are smooth, and drop the rows that lie outside their domain."""
+        if self.is_smooth[rows].all():
+            return
+        is_smooth, is_outside = np.ones(len(rows), bool), np.zeros(len(rows), bool)
+        for bound in map(system.value, self.stages.outputs):
+            is_smooth &= bound.error < np.inf
+            is_outside |= bound.outside
         self.is_smooth[rows] |= is_smooth
-        return is_smooth
-
-    def _drop_those_outside(self, system: Bounded, rows: Array) -> None:
-        is_outside = np.zeros_like(self.is_done[rows])
-        for output in self.stages.outputs:
-            is_outside |= system.value(output).outside
         if is_outside.any():
             outside = rows[is_outside]
             self.answers.mark(outside, "outside", is_answered=False)
             self.answers.numbers[outside] = np.nan
+            self.is_smooth[outside] = False
             self.is_done[outside] = True
 
     def by_blueprints(self) -> None:
@@ -231,16 +228,15 @@ class _Settling:
 
     def _in_long_doubles(self, rows: Array) -> None:
         system = self.inputs.long_doubles(rows, self.stages.wrt)
-        is_smooth = self._judge_outputs(system, rows)
+        self._judge_outputs(system, rows)
         for column in self.stages.columns:
-            is_open = ~self.is_right[column, rows]
+            is_open = self.is_smooth[rows] & ~self.is_right[column, rows]
             if is_open.any():
                 bound = system.value(self.stages.formulas[column])
-                is_new = is_open & is_smooth & _is_within(_ROUNDED_TOLERANCE, bound)
+                is_new = is_open & _is_within(_ROUNDED_TOLERANCE, bound)
                 values = np.broadcast_to(bound.value, len(rows))
                 self._store_long_doubles(column, rows[is_new], values[is_new])
         self._finish(rows)
-        self._drop_those_outside(system, rows)
 
     def _store_long_doubles(self, column: int, rows: Array, values: Array) -> None:
         self.is_right[column, rows] = True

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
@@ -21,6 +21,9 @@ _WELL_INSIDE = 1e-300, 1e300
 _LONGEST_RATIO = 5000  # in digits; past this, fractions are slower than balls
 LARGEST_WHOLE = 1e15
 """Doubles hold every whole number up to here, and fractions between them."""
+_POWERS_OF_TEN = np.array([float(10**count) for count in range(23)])  # doubles hold these exactly
+# Negated, so that they rise: the sizes below which each further power leaves fifteen digits.
+_FIFTEEN_DIGITS_BELOW = -LARGEST_WHOLE / _POWERS_OF_TEN[1:]
 
 
 def _value(text: str) -> Expr:
@@ -33,6 +36,14 @@ def _is_double(text: str) -> bool:
     return _value(text).rational == float(text)
 
 
+class PlainCells(NamedTuple):
+    """Rows of numbers in plain notation, as CSV."""
+
+    text: bytes
+    ends: Array
+    """The position of the comma or the line end after each cell."""
+
+
 class Block:
     def __init__(
         self,
@@ -40,10 +51,10 @@ class Block:
         values: dict[str, Array],
         count: int,
         echo: bytes = b"",
-        numbers: bytes = b"",
+        numbers: PlainCells | None = None,
         places: Mapping[str, int] | None = None,
     ) -> None:
-        """`echo` is the rows as CSV. `numbers` is CSV too, with each name's cell at its place."""
+        """`echo` is the rows as CSV. In `numbers`, each name's cell is at its place."""
         self.used = used
         self.values = values
         self.count = count
@@ -95,25 +106,24 @@ class Block:
         return [cells[place::width] for place in range(width)]
 
     @lazy
-    def _cell_bounds(self) -> tuple[Array, Array]:
-        """Where each cell of `numbers` starts and ends, as (rows, places)."""
-        codes = np.frombuffer(self._numbers, np.uint8)
-        ends = np.flatnonzero((codes == ord(",")) | (codes == ord("\n")))
-        starts = np.concatenate([[0], ends[:-1] + 1])
-        return starts.reshape(self.count, -1), ends.reshape(self.count, -1)
-
-    @lazy
     def _text(self) -> str:
-        return self._numbers.decode()
+        return self._numbers.text.decode() if self._numbers else ""
+
+    def _bounds(self, name: str, rows: Sequence[int] | Array) -> tuple[Array, Array]:
+        """Where some cells of `numbers` start and end."""
+        assert self._numbers
+        ends = self._numbers.ends
+        cells = np.asarray(rows, int) * (len(ends) // self.count) + self._places[name]
+        return np.where(cells, ends[cells - 1] + 1, 0), ends[cells]
 
     def texts(self, name: str, rows: Sequence[int] | Array) -> list[str]:
         """Some values as they were typed, in plain notation."""
         if not self._numbers:
             column = self.plain_columns[name]
             return [column[row] for row in rows]
-        starts, ends = (bounds[rows, self._places[name]].tolist() for bounds in self._cell_bounds)
+        starts, ends = self._bounds(name, rows)
         text = self._text
-        return [text[start:end] for start, end in zip(starts, ends, strict=True)]
+        return [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
     def point(self, row: int) -> dict[str, Expr]:
         return {name: self.constant(name, row) for name in self.values}
@@ -136,23 +146,33 @@ class Block:
 
     def long_doubles(self, name: str, rows: Array) -> Array:
         """Each within one rounding of what was typed."""
-        return np.fromstring(" ".join(self.texts(name, rows)), np.longdouble, sep=" ")
+        doubles = self.values[name][rows]
+        # A short decimal is known from its double, which is far quicker than reading it again.
+        powers = _POWERS_OF_TEN[np.searchsorted(_FIFTEEN_DIGITS_BELOW, -abs(doubles))]
+        wholes = np.rint(doubles * powers)
+        is_short = (self._lengths(name, rows) <= _FEW_CHARACTERS) & (wholes / powers == doubles)
+        is_other = ~(is_short & (wholes != 0) & (abs(wholes) <= LARGEST_WHOLE))
+        values: Array = wholes.astype(np.longdouble) / powers
+        if is_other.any():
+            texts = " ".join(self.texts(name, rows[is_other]))
+            values[is_other] = np.fromstring(texts, np.longdouble, sep=" ")
+        return values
 
     def has_few_digits(self, name: str) -> Array:
         """Where the double tells what was typed: equal doubles are then equal values."""
         if name not in self._has_few_digits:
-            size, lengths = abs(self.values[name]), self._lengths(name)
+            size, lengths = abs(self.values[name]), self._lengths(name, np.arange(self.count))
             is_inside = (size > _WELL_INSIDE[0]) & (size < _WELL_INSIDE[1])
             is_zero = size == 0
-            if not self._numbers or b"e" in self._numbers or b"E" in self._numbers:
+            if not self._numbers or b"e" in self._numbers.text or b"E" in self._numbers.text:
                 is_zero &= lengths < len("1e-324")  # the shortest that underflows
             self._has_few_digits[name] = (lengths <= _FEW_CHARACTERS) & (is_inside | is_zero)
         return self._has_few_digits[name]
 
-    def _lengths(self, name: str) -> Array:
+    def _lengths(self, name: str, rows: Array) -> Array:
         if not self._numbers:
-            return np.fromiter(map(len, self.plain_columns[name]), int, self.count)
-        starts, ends = (bounds[:, self._places[name]] for bounds in self._cell_bounds)
+            return np.fromiter(map(len, self.texts(name, rows.tolist())), int, len(rows))
+        starts, ends = self._bounds(name, rows)
         return ends - starts
 
     def is_exact(self, name: str) -> Array | bool:

@@ -108,6 +108,8 @@ class Numerals:
             return
         self._refuses_commas = is_bare
         for cell in used:
+            if POINT in self.shown and NUMBER.fullmatch(cell):
+                continue  # it can show nothing new
             self._learn_from_used(_proof(cell), delimiter)
         if delimiter != ",":
             for cell in others:

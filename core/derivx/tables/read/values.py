@@ -8,7 +8,7 @@ from typing import NamedTuple
 from derivx import limits
 from derivx.errors import InputError, clipped
 from derivx.notation.read.measurements import measurement
-from derivx.tables.read.numerals import Numerals, StoredNumber, is_numeric
+from derivx.tables.read.numerals import NUMBER, Numerals, StoredNumber, is_numeric
 
 _DIGITS = re.compile(r"[0-9]*[.,]?[0-9]+(?:[.,'’][0-9]+)*")
 # It spares nearly all text the grammar of measurements, which no long text is given.
@@ -59,6 +59,8 @@ def is_value(cell: str) -> bool:
 
 def is_measurement(cell: str) -> bool:
     """With either decimal mark."""
+    if NUMBER.fullmatch(cell):
+        return False
     if _USUAL_MEASUREMENT.fullmatch(cell):
         return True
     if not _STARTS_LIKE_A_MEASUREMENT.fullmatch(cell) or is_numeric(cell):
