@@ -8,7 +8,7 @@ import numpy as np
 
 from measure import DERIVX, seconds, table
 
-ROWS = 300_000
+ROWS, FEW = 300_000, 30_000
 
 
 def timed(folder, formula, columns):
@@ -33,11 +33,14 @@ def main():
     cases = [
         ("max(x,0)*y", "half of x is 0", [half_zero, y]),
         ("sqrt(x)*y", "half of x is 0", [half_zero, y]),
-        ("(x+abs(x))/2*y", "half of x is negative", [x - 5, y]),
+        ("y*log(x)", "half of x is negative", [x - 5, y]),
         ("y/(1+exp(-x))", "x from -2,000 to 2,000", [(x - 5) * 500, y]),
         ("y*exp(x)/(1+exp(x))", "x from 20 to 180", [x * 20, y]),
-        ("tanh(x)*y", "x from 100 to 900", [x * 100, y]),
+        ("y*exp(-x^2)", "x from 460 to 540", [x * 10 + 450, y]),
+        ("y*log(1+exp(x))", "x from -20,000 to 20,000", [(x - 5) * 5000, y]),
+        ("y*erfc(x)", "x from 100 to 900", [x * 100, y]),
         ("tanh(x)*y", "x from 10,000 to 90,000", [x * 1e4, y]),
+        ("y*exp(-x^2)", "x from 10,000 to 90,000", [x[:FEW] * 1e4, y[:FEW]]),
         ("mod(x,7)*y", "x is whole", [np.arange(ROWS), y]),
         ("besselj(0,x)*y", "x from 10,000 to 90,000", [x * 1e4, y]),
     ]

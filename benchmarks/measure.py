@@ -38,7 +38,7 @@ def race(commands, rounds):
     times = {name: statistics.median(run[name][0] for run in runs) for name in commands}
     peer = next(iter(times.values()))
     rows = [
-        (name, f"{t:.2f}", f"{t / peer:.2f}", f"{runs[0][name][1]:.0f}")
+        (name, f"{t:.3f}", f"{t / peer:.2f}", f"{runs[0][name][1]:.0f}")
         for name, t in times.items()
     ]
     table(("run", "seconds", "ratio", "MB"), rows)

@@ -13,6 +13,7 @@ NAMES = (
     "startup",
     "streaming",
     "cliffs",
+    "callables",
     "accuracy",
     "estimates",
     "published",

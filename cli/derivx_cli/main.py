@@ -18,7 +18,7 @@ from derivx_cli.deferred import defer_imports
 from derivx_cli.streams import Exit
 
 SUBCOMMANDS = ("check", "functions")
-# Beside -h and -q, all that has one dash and is no formula: -n2, -qn, -mcentral, -fjson and their like.
+# Beside -h and -q, all that has one dash and is no formula: -n2, -qn, -mcentral, -fjson and so on.
 _SHORT_OPTION = r"-q?(?:[ndmf]|[nd][0-9]+|m[a-z,-]{3,}|f(?:json|[ct]sv|table))"
 _RUN_USERS_CODE = ("--python", "--command", "--claim-python", "--claim-command", "--suite")
 
@@ -39,6 +39,10 @@ def command_named(name: str, words: Sequence[str] = ()) -> Any:
     return command
 
 
+def _is_short_option(word: str) -> bool:
+    return re.fullmatch(_SHORT_OPTION, word) is not None
+
+
 def _protected(arguments: Sequence[str], command: Any) -> list[str]:
     """A space before a formula such as -x**2 keeps it from being read as options."""
     options = (option for option in command.params if not getattr(option, "is_flag", True))
@@ -47,7 +51,7 @@ def _protected(arguments: Sequence[str], command: Any) -> list[str]:
     for word in arguments:
         is_value = bool(words) and words[-1] in with_a_value
         has_one_dash = word.startswith("-") and word[1:2] not in ("", "-")
-        is_formula = has_one_dash and not (word in ("-h", "-q") or re.fullmatch(_SHORT_OPTION, word))
+        is_formula = has_one_dash and word not in ("-h", "-q") and not _is_short_option(word)
         words.append(f" {word}" if is_formula and not is_value else word)
     return words
 

@@ -16,8 +16,9 @@ may_load_a_part = False
 def library_function(dotted_name: str) -> Callable[..., Any]:
     module, _, name = dotted_name.rpartition(".")
     may_be_spared = may_load_a_part and module == _SPECIAL and module not in sys.modules
-    found = getattr(_compiled_part(), name, None) if may_be_spared else None
-    return found or getattr(import_module(module), name)
+    spared = getattr(_compiled_part(), name, None) if may_be_spared else None
+    found: Callable[..., Any] = spared or getattr(import_module(module), name)
+    return found
 
 
 @cache

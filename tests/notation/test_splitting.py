@@ -14,7 +14,7 @@ RULES = [rule for table in (*TABLES, rules.LETTERS, [rules.NO_RULE]) for rule in
 # A text, and what it is read as. A third word is from its warning, and None marks a refusal.
 CASES = {
     "declared": [
-        ("xy + x + y ## xy", "xy + x + y"),
+        ("xy + x + y + mass ## xy", "xy + x + y + mass"),
         ("xy = 2; x + y + xy", "x + y + 2"),
         ("f(xy, z) = x*y + 2xy", "f = x*y + 2*xy"),
         ("(xy, z) => 2xy ## :textbook", "2*xy"),

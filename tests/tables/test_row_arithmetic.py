@@ -9,7 +9,7 @@ import pytest
 from derivx.graph.expr import node, number, variable
 from derivx.graph.layout import Layout
 from derivx.numbers.bounds import Bound
-from derivx.tables.compute import breaks, stages
+from derivx.tables.compute import breaks, stages, storing
 from derivx.tables.compute.answers import STATUSES, Answers
 from derivx.tables.compute.inputs import HAS_LONG_DOUBLES, Inputs
 from derivx.tables.compute.zeros import Zeros
@@ -34,7 +34,7 @@ def inputs_of(cells):
     [(12, 2.9, True), (12, 3, True), (12, 3.1, False), (np.inf, 3, False), (12, np.nan, False)],
 )
 def test_a_value_is_right_if_its_error_is_a_small_share_of_it(size, error, is_within):
-    assert stages._is_within(0.25, Bound(-size, size, error)) == is_within
+    assert storing.is_within(0.25, Bound(-size, size, error)) == is_within
 
 
 @pytest.mark.skipif(not HAS_LONG_DOUBLES, reason="a long double is a double here")
@@ -44,7 +44,7 @@ def test_long_doubles_beyond_doubles_are_written_with_the_digits_of_a_double():
     values = np.fromstring(" ".join(texts + near_powers), np.longdouble, sep=" ")
     inputs, rows = inputs_of(["1"] * 5)
     answers = Answers(inputs.block, 1)
-    answers.write_far(0, rows, *stages._in_decimal(values))
+    answers.write_far(0, rows, *storing._long_in_decimal(values))
     assert list(answers.texts[0].values()) == [*texts, "1.0e+4001", "1.0e-400"]
 
 

@@ -42,6 +42,14 @@ class Local(NamedTuple):
     oscillates: bool = False
 
 
+class Tail(NamedTuple):
+    """For u > 0 the function is exp(exponent) times a factor that doubles hold."""
+
+    exponent: str
+    factor: str
+    """A dotted name. Its relative error is at most that of u, and the entry's `ulps`."""
+
+
 class Root(NamedTuple):
     """The function to the power `degree` is `radicand`. Both are rules."""
 
@@ -137,6 +145,8 @@ class Entry(NamedTuple):
     """Whether `real` computes in long doubles when it is given them, as NumPy's own do."""
     long: str = ""
     """A kernel in `long_kernels`. It gives a long double and its absolute error, or two NaNs."""
+    tail: Tail | None = None
+    """For a function whose definition does not show how it underflows."""
     ball: str | Kernel = ""
     """The function over balls: a method of `arb`, and perhaps of `arb_series`, or a callable."""
     is_quick: Callable[..., bool] | None = None

@@ -1,6 +1,6 @@
 """The error function and the normal distribution."""
 
-from derivx.catalogue.entry import NO_RECIPE, Entry, Local, everywhere
+from derivx.catalogue.entry import NO_RECIPE, Entry, Local, Tail, everywhere
 
 _TAILS = ("0.7", "-2.5", "1e-100", "0", "20", "-20")
 
@@ -25,6 +25,7 @@ ENTRIES = (
         real="scipy.special.erfc",
         trusted=everywhere,
         long="erfc",
+        tail=Tail("-u**2", "scipy.special.erfcx"),
         ulps=16,
         argument_ulps=0.5,
         ball="erfc",

@@ -4,7 +4,8 @@ import inspect
 import keyword
 import math
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,35 +20,43 @@ from derivx.lazy import lazy
 _NUMBERS = frozenset({float, int, np.float64})
 
 
-class Lambdified:
-    """Its numbers are plain doubles, with no proof. Outside the domain they are NaN."""
+class Lambdified(partial[Any]):
+    """Its numbers are plain doubles, with no proof. Outside the domain they are NaN.
+
+    With several entries, the result has their axes first, then those of the arguments.
+    """
+
+    # A call goes straight to the generated function, since a `__call__` would double its time.
+    def __new__(cls, entries: Packed, names: Sequence[str], shape: tuple[int, ...]) -> Self:
+        function = _Function(entries, tuple(names), shape)
+        return super().__new__(cls, function.of_numbers)
 
     def __init__(self, entries: Packed, names: Sequence[str], shape: tuple[int, ...]) -> None:
-        self._entries = entries
-        self._shape = shape
+        self._parts = entries, names, shape
         self.variables = tuple(names)
         if all(name.isidentifier() and not keyword.iskeyword(name) for name in names):
             kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
             self.__signature__ = inspect.Signature([inspect.Parameter(n, kind) for n in names])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Lambdified, (self._entries, self.variables, self._shape)
+        return Lambdified, self._parts
 
     def __repr__(self) -> str:
         return f"<derivx function of {listed(self.variables)}>"
 
+
+class _Function:
+    def __init__(self, entries: Packed, names: tuple[str, ...], shape: tuple[int, ...]) -> None:
+        self._entries = entries
+        self._names = names
+        self._shape = shape
+        self._real = self._program(WITH_CORNERS)
+        self.of_numbers = over_numbers(self._real, shape, self._of_arrays, self._of_anything)
+
     def _program(self, more_kernels: Collection[str]) -> StraightLine:
         roots = list(map(Lowering(more_kernels).value, unpacked(self._entries)))
         with np.errstate(all="ignore"):
-            return StraightLine(roots, self.variables)
-
-    @lazy
-    def _real(self) -> StraightLine:
-        return self._program(WITH_CORNERS)
-
-    @lazy
-    def _of_numbers(self) -> Callable[..., tuple[float, ...]]:
-        return over_numbers(self._real)
+            return StraightLine(roots, self._names)
 
     @lazy
     def _of_complexes(self) -> Callable[..., list[Any]]:
@@ -55,33 +64,24 @@ class Lambdified:
 
         return over_complexes(self._program(()))
 
-    def __call__(self, /, *values: Any, **named: Any) -> Any:
-        """With several entries, the result has their axes first, then those of the arguments."""
-        if named or len(values) != len(self.variables):
-            values = self._in_order(values, named)
+    def _of_anything(self, /, *values: Any, **named: Any) -> Any:
+        if named or len(values) != len(self._names):
+            rest = self._names[len(values) :]
+            if len(values) > len(self._names) or set(named) != set(rest):
+                cause = f"the function takes {counted(len(self._names), 'value')}"
+                raise InputError(cause, f"Give {listed(self._names)}.")
+            values = (*values, *(named[name] for name in rest))
         if _NUMBERS.issuperset(map(type, values)):
-            try:
-                entries = self._of_numbers(*map(float, values))
-            except (ArithmeticError, ValueError):
-                return self._of_arrays(values)
-            if self._shape:
-                return np.array(entries, float).reshape(self._shape)
-            return np.float64(entries[0])
+            return self.of_numbers(*map(float, values))
         return self._of_arrays(values)
 
-    def _in_order(self, values: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
-        rest = self.variables[len(values) :]
-        if len(values) > len(self.variables) or set(named) != set(rest):
-            cause = f"the function takes {counted(len(self.variables), 'value')}"
-            raise InputError(cause, f"Give {listed(self.variables)}.")
-        return (*values, *(named[name] for name in rest))
-
     def _of_arrays(self, values: Sequence[Any]) -> Any:
-        arrays = [np.asarray(each, complex if np.iscomplexobj(each) else float) for each in values]
+        arrays = list(map(np.asarray, values))
+        arrays = [np.asarray(each, complex if each.dtype.kind == "c" else float) for each in arrays]
         shapes = {array.shape for array in arrays}
         size = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
         with np.errstate(all="ignore"):
-            if any(array.dtype == complex for array in arrays):
+            if any(array.dtype.kind == "c" for array in arrays):
                 entries = [np.broadcast_to(entry, size) for entry in self._of_complexes(*arrays)]
                 results = np.array(entries, complex)
             else:
@@ -92,7 +92,7 @@ class Lambdified:
 
 def _as_a_column(array: Any, size: tuple[int, ...]) -> Any:
     if not array.ndim:
-        return array[()]
+        return array
     return (array if array.shape == size else np.broadcast_to(array, size)).reshape(-1)
 
 

@@ -22,10 +22,12 @@ from derivx.code.straight_line import StraightLine
 from derivx.graph.expr import COMPARISONS
 from derivx.numbers.doubles import over_doubles
 
-# Unlike Python's own min and max, these keep a NaN.
+# Unlike Python's own, this min and this max keep a NaN.
 _PLAIN: dict[str, Any] = {
     "inf": math.inf,
     "nan": math.nan,
+    "array": np.array,
+    "double": np.float64,
     "pow": math.pow,
     "abs": abs,
     "sign": lambda u: 1.0 if u > 0 else -1.0 if u < 0 else u * 0,
@@ -34,22 +36,47 @@ _PLAIN: dict[str, Any] = {
 }
 
 
-def over_numbers(program: StraightLine) -> Callable[..., tuple[float, ...]]:
-    """The function gives a float for each root.
+# Where NumPy gives an infinity or a NaN, Python may raise.
+_FRAME = """\
+def function({defaults}*more, **named):
+    if {are_floats}not (more or named):
+        try:
+            {body}
+        except (ArithmeticError, ValueError):
+            return of_arrays([{arguments}])
+    return in_general(*[each for each in [{arguments}] if each is not missing], *more, **named)
+"""
 
-    Where NumPy would give an infinity or a NaN, it may raise ArithmeticError or ValueError.
+
+def over_numbers(
+    program: StraightLine, shape: tuple[int, ...], of_arrays: Kernel, in_general: Kernel
+) -> Callable[..., Any]:
+    """The function gives the roots in that shape, if it is given a float for each input.
+
+    It passes any other call on to `in_general`. Floats that Python will not compute with go to
+    `of_arrays`, as a list.
     """
     called = {expr.op for expr in program.operations} & FUNCTIONS.keys() - {WHERE}
     namespace = {name: _PLAIN.get(name) or _of_floats(FUNCTIONS[name]) for name in called} | _PLAIN
-    exec(_source(program, called), namespace)
-    function: Callable[..., tuple[float, ...]] = namespace["function"]
+    namespace |= {"of_arrays": of_arrays, "in_general": in_general, "missing": object()}
+    arguments = [f"v{index}" for index in range(len(program.inputs))]
+    source = _FRAME.format(
+        defaults="".join(f"{name}=missing, " for name in arguments) + "/, " * bool(arguments),
+        are_floats="".join(f"type({name}) is float and " for name in arguments),
+        body="\n            ".join(_body(program, arguments, called, shape)),
+        arguments=", ".join(arguments),
+    )
+    exec(source, namespace)
+    function: Callable[..., Any] = namespace["function"]
     return function
 
 
-def _source(program: StraightLine, called: set[str]) -> str:
+def _body(
+    program: StraightLine, arguments: list[str], called: set[str], shape: tuple[int, ...]
+) -> list[str]:
     steps = [step for step in schedule(program.roots, ()) if step.expr not in program.constants]
     names = {expr: f"({float(value)!r})" for expr, value in program.constants.items()}
-    names |= {expr: f"v{index}" for index, expr in enumerate(program.inputs)}
+    names |= zip(program.inputs, arguments, strict=True)
     names |= {step.expr: f"t{index}" for index, step in enumerate(steps)}
     spellings = calls(" ".join(called)) | {"**": "pow({all})"}
     logic = {"and": "and", "or": "or", "not": "not "}
@@ -58,8 +85,11 @@ def _source(program: StraightLine, called: set[str]) -> str:
     lines = [f"{text.use(step.expr)} = nan" for step in steps if step.guard]
     for step in steps:
         lines += _statement(step, text)
-    lines.append(f"return {', '.join(map(text.use, program.roots))},")
-    return "\n    ".join([f"def function({', '.join(map(text.use, program.inputs))}):", *lines])
+    entries = ", ".join(map(text.use, program.roots))
+    if not shape:
+        return [*lines, f"return double({entries})"]
+    reshaped = f".reshape({shape})" if len(shape) > 1 else ""
+    return [*lines, f"return array(({entries},), float){reshaped}"]
 
 
 def _statement(step: Step, text: Expressions) -> list[str]:

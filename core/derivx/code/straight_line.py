@@ -8,6 +8,7 @@ cache. Callers choose what NumPy does about floating-point errors.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,14 +54,15 @@ def kernel_of(expr: Expr) -> Kernel:
 
 
 def into_a_buffer(function: Kernel) -> Kernel:
-    return lambda *args, out: np.copyto(out, function(*args))
+    return lambda *args, out: np.copyto(out, function(*(arg[()] for arg in args)))
 
 
 class _Step(NamedTuple):
     kernel: Kernel
-    operands: list[int]
+    operands: Callable[[list[Array]], Sequence[Array]]
+    """Picks them from the list of constants, inputs, results and buffers."""
     result: int
-    """Like the operands, a place in the list of constants, inputs, results and buffers."""
+    """A place in that list."""
 
 
 class StraightLine:
@@ -88,10 +90,18 @@ class StraightLine:
                 self.operations.append(expr)
         self._place = {expr: at for at, expr in enumerate([*self.constants, *self.inputs])}
         self._buffer_count = self._give_places()
-        self._steps = [
-            _Step(kernel_of(expr), [self._place[arg] for arg in operands(expr)], self._place[expr])
-            for expr in self.operations
+        self._steps = [self._step(expr, kernel_of(expr)) for expr in self.operations]
+        self._copies = [
+            (own, self._place[root])
+            for own, root in enumerate(roots, len(self.constants) + len(self.inputs))
+            if self._place[root] != own  # a constant, an input, or an earlier root again
         ]
+        self._constants = list(map(np.array, self.constants.values()))  # quicker than scalars
+
+    def _step(self, expr: Expr, kernel: Kernel) -> _Step:
+        first, *others = (self._place[operand] for operand in operands(expr))
+        picker = itemgetter(first, *others) if others else itemgetter(slice(first, first + 1))
+        return _Step(kernel, picker, self._place[expr])
 
     def _constant(self, expr: Expr, kernel_of: Callable[[Expr], Kernel]) -> np.float64:
         if expr.rational is not None:
@@ -127,20 +137,18 @@ class StraightLine:
         results = np.empty((len(self.roots), count))
         size = min(max(_MOST_NUMBERS // (self._buffer_count or 1), _FEWEST_ROWS), _BLOCK_ROWS)
         buffers = np.empty((self._buffer_count, min(size, count)))
-        first_result = len(self.constants) + len(self.inputs)
         for start in range(0, count, size):
             rows = slice(start, start + size)
             arrays: list[Any] = [
-                *self.constants.values(),
+                *self._constants,
                 *(column[rows] if column.ndim else column for column in columns),
                 *results[:, rows],
                 *buffers[:, : count - start],
             ]
-            for kernel, places, result in self._steps:
-                kernel(*[arrays[place] for place in places], out=arrays[result])
+            for kernel, operands_in, result in self._steps:
+                kernel(*operands_in(arrays), out=arrays[result])
                 if deadline:
                     deadline.check()
-            for own, root in enumerate(self.roots, first_result):
-                if self._place[root] != own:  # a constant, an input, or an earlier root again
-                    arrays[own][...] = arrays[self._place[root]]
+            for own, place in self._copies:
+                arrays[own][...] = arrays[place]
         return results

@@ -76,8 +76,10 @@ class Attempts:
                 ball = self._ball(expr, names, bits)
             except Unclear:
                 return Attempt()
-            with precision(min(bits, bits_for(self.digits) + 128)):  # mostly enough, and quicker
-                proven = from_ball(ball, self.digits)
+            proven = None
+            if (fewer := bits_for(self.digits) + 128) < bits:  # mostly enough, and quicker
+                with precision(fewer):
+                    proven = from_ball(ball, self.digits)
             if proven := proven or from_ball(ball, self.digits):
                 return Attempt(proven)
             return Attempt(None, last_resort(ball, self.digits), ball.rel_accuracy_bits())

@@ -1,7 +1,6 @@
 """From a ball or a fraction to digits that are proven."""
 
 import math
-import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -107,8 +106,13 @@ def from_ball(ball: Any, digits: int, exact: Fraction | None = None) -> Proven |
             break
     if decimal is None or short is None:
         return None
-    short = re.sub(r"(\.[0-9]*[1-9])0*|\.0*", r"\1", short)  # without trailing zeros
-    return Proven(double, decimal, short, float(ball - double) if math.isfinite(double) else 0.0)
+    residue = float(ball - double) if math.isfinite(double) else 0.0
+    return Proven(double, decimal, _without_trailing_zeros(short), residue)
+
+
+def _without_trailing_zeros(text: str) -> str:
+    figures, e, exponent = text.partition("e")
+    return (figures.rstrip("0").rstrip(".") if "." in figures else figures) + e + exponent
 
 
 def from_exact(value: Fraction, digits: int) -> Proven:

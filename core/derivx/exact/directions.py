@@ -1,7 +1,7 @@
 """Derivatives on a break, from verdicts along straight lines through the point."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import combinations, product
@@ -13,6 +13,7 @@ from derivx.exact.verdict import Slope, Verdict, judge
 from derivx.graph.expr import ZERO, Expr, node, number
 from derivx.graph.layout import Layout
 from derivx.graph.walk import Failure
+from derivx.lazy import lazy
 from derivx.numbers.constants import Constants
 
 Mix = Sequence[tuple[Fraction | int, dict[str, int]]]
@@ -115,7 +116,10 @@ class Directions:
         self.side = side
         self.constants = constants
         self._verdicts: dict[object, Verdict] = {}
-        self._has_value = cache(self._find_value)
+
+    @lazy
+    def _has_value(self) -> Callable[..., bool]:
+        return cache(self._find_value)
 
     def verdict(self, output: Expr, direction: dict[str, int], order: int) -> Verdict:
         key = (output, order, *direction.items())

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,11 +58,20 @@ class FormulaText(Source):
 
     def read(self, context: Context, other: Source | None) -> Source:
         if context not in self._readings:
-            declared, notation, of, wrt, timeout = context
-            beside = other.typed if other else ""
-            formula = parse(self.text, declared, notation, beside, of, timeout, wrt)
-            self._readings[context] = FormulaSource(with_unknowns(formula, of, declared))
+            read = _one_of_the_recent if len(self.text) < _SHORT_TEXT else _the_latest
+            formula = read(self.text, context, other.typed if other else "")
+            self._readings[context] = FormulaSource(formula)
         return self._readings[context]
+
+
+def _formula(text: str, context: Context, beside: str) -> Formula:
+    declared, notation, of, wrt, timeout = context
+    return with_unknowns(parse(text, declared, notation, beside, of, timeout, wrt), of, declared)
+
+
+# Programs ask about one text at many points. The graph of a long one may take tens of megabytes.
+_SHORT_TEXT = 1000
+_one_of_the_recent, _the_latest = lru_cache(64)(_formula), lru_cache(1)(_formula)
 
 
 class SympyExpression(Source):

@@ -13,6 +13,7 @@ import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -36,7 +37,8 @@ UNKNOWN = "?"
 """Before the name of an unknown function, with its primes, it makes an operation: ?f or ?f'."""
 # Fractions longer than this stay unevaluated: 9**9**9 must not be multiplied out.
 RATIONAL_BITS = 20_000
-_NUMBER = re.compile(r"([0-9._]*?)(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?(?:_(?:[a-z]\w*|4|8))?")
+_NUMBER = r"([0-9._]*?)(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?(?:_(?:[a-z]\w*|4|8))?"
+_SHORT_NUMBER = 600  # a host may limit int() to 640 digits
 _LONGEST_EXPONENT = 4000
 _LONGEST_PRODUCT = 16
 
@@ -55,10 +57,10 @@ class Expr:
         self.args = args
         self.name = name
         self.rational = rational
-        names = frozenset([name] if name else [])
+        names = args[0].names if args else frozenset([name] if name else [])
         size = 1
         for arg in args:
-            if not arg.names <= names:
+            if arg.names is not names and not arg.names <= names:
                 names = arg.names if names <= arg.names else names | arg.names
             size += arg.size
         self.names: frozenset[str] = names
@@ -80,7 +82,8 @@ class Expr:
 
     def __mul__(self, other: Expr | int) -> Expr:
         (p, a), (q, b) = _split(self), _split(_lifted(other))
-        return _scaled(p * q, b if a is ONE else a if b is ONE else node("*", a, b))
+        factor = p if q is _UNIT else q if p is _UNIT else p * q
+        return _scaled(factor, b if a is ONE else a if b is ONE else node("*", a, b))
 
     def __truediv__(self, other: Expr | int) -> Expr:
         (p, a), (q, b) = _split(self), _split(_lifted(other))
@@ -162,13 +165,18 @@ def number(value: Fraction | int) -> Expr:
     key = (value.numerator, value.denominator)
     found = _existing.get(key)
     if found is None:
-        found = _existing.setdefault(key, Expr("num", (), Fraction(value)))
+        rational = value if type(value) is Fraction else Fraction(value)
+        found = _existing.setdefault(key, Expr("num", (), rational))
     return found
 
 
+@lru_cache(maxsize=256)
 def literal(text: str) -> Expr:
     """A number without a sign, exactly."""
-    parts = _NUMBER.fullmatch(text)
+    if len(text) < _SHORT_NUMBER and text.replace(".", "", 1).isdecimal():
+        whole, _, fraction = text.partition(".")
+        return number(Fraction(int(whole + fraction), 10 ** len(fraction)))
+    parts = re.fullmatch(_NUMBER, text)
     assert parts is not None
     mantissa = Fraction(Decimal(parts[1].replace("_", "")))
     exponent = int(Decimal(parts[2] or 0))
@@ -178,7 +186,8 @@ def literal(text: str) -> Expr:
 
 
 def variable(name: str) -> Expr:
-    return _existing.setdefault(("var", name), Expr("var", (), None, name))
+    key = ("var", name)
+    return _existing.get(key) or _existing.setdefault(key, Expr("var", (), None, name))
 
 
 def node(op: str, *args: Expr) -> Expr:
@@ -208,8 +217,12 @@ def _rational(op: str, args: tuple[Expr, ...]) -> Fraction | None:
         if left is None or right is None:
             return None
         return args[2 if COMPARISONS[op](left, right) else 3].rational
-    values = [arg.rational for arg in args if arg.rational is not None]
-    if len(values) < len(args) or sum(map(bits, values)) > RATIONAL_BITS:
+    values = []
+    for arg in args:
+        if arg.rational is None:
+            return None
+        values.append(arg.rational)
+    if sum(map(bits, values)) > RATIONAL_BITS:
         return None
     if op in ARITHMETIC and (op != "/" or values[1]):
         result: Fraction = ARITHMETIC[op](*values)
@@ -246,8 +259,8 @@ def _split(expr: Expr) -> tuple[Fraction, Expr]:
 def _scaled(factor: Fraction, rest: Expr) -> Expr:
     if rest is ONE or not factor:
         return number(factor)
-    if abs(factor) == 1:
-        return rest if factor > 0 else node("neg", rest)
+    if factor.denominator == 1 and factor.numerator in (1, -1):
+        return rest if factor.numerator > 0 else node("neg", rest)
     return node("*", number(factor), rest)
 
 
@@ -302,14 +315,13 @@ def choose(condition: Expr, chosen: Expr, otherwise: Expr) -> Expr:
 def in_order(roots: Iterable[Expr], without: Container[Expr] = ()) -> list[Expr]:
     """Every node under the roots, once, each after its arguments. It stops at those `without`."""
     done: dict[Expr, None] = {}
-    stack = [(root, False) for root in reversed(list(roots))]
+    stack: list[Any] = list(roots)[::-1]
     while stack:
-        expr, ready = stack.pop()
-        if ready:
-            done[expr] = None
+        expr = stack.pop()
+        if expr is None:  # the node below it has its arguments now
+            done[stack.pop()] = None
         elif expr not in done and expr not in without:
-            stack.append((expr, True))
-            stack.extend((arg, False) for arg in reversed(expr.args))
+            stack += (expr, None, *expr.args[::-1])
     return list(done)
 
 

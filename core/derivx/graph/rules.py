@@ -94,7 +94,7 @@ def slopes(expr: Expr) -> list[tuple[Expr, Expr]]:
         base, exponent = expr.args
         pairs = []
         if base.names:
-            pairs.append((base, exponent * base ** (exponent - 1)))
+            pairs.append((base, exponent * base ** _less_one(exponent)))
         if exponent.names and base.rational != 0:
             pairs.append((exponent, expr if base.op == "e" else expr * node("log", base)))
     else:
@@ -111,11 +111,17 @@ def slopes(expr: Expr) -> list[tuple[Expr, Expr]]:
     return [(argument, slope) for argument, slope in pairs if slope is not ZERO]
 
 
+@lru_cache(maxsize=64)
+def _less_one(exponent: Expr) -> Expr:
+    return exponent - 1
+
+
 def _where_infinitely_steep(expr: Expr) -> Expr | None:
     """A formula that is 0 where a power or a call has a value, but may have no finite slope."""
     if expr.op == "**":
         exponent = expr.args[1].rational
-        return expr.args[0] if exponent is None or 0 < exponent < 1 else None
+        is_steep = exponent is None or 0 < exponent.numerator < exponent.denominator
+        return expr.args[0] if is_steep else None
     rule = FUNCTIONS[expr.op].steep_border
     return applied(rule, expr) if rule else None
 

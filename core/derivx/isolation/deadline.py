@@ -34,7 +34,7 @@ class Deadline:
         return self._end - time.monotonic()
 
     def check(self) -> None:
-        if self.remaining <= 0:
+        if time.monotonic() >= self._end:
             raise OutOfTime
 
 

@@ -42,11 +42,27 @@ def whole_power(base: Any, exponent: Any, negative_base: bool) -> Any:
         if not negative_base:
             return base**exponent
         return (-base) ** exponent * (1 if (exponent / 2).is_integer() else -1)
-    count = int(exponent.unique_fmpz())
+    return by_products(base, int(exponent.unique_fmpz()))
+
+
+def small_count(power: Expr) -> int:
+    """Its exponent, if that is a plain count of factors; else 0."""
+    exponent = power.args[1].rational
+    top, bottom = (0, 1) if exponent is None else exponent.as_integer_ratio()
+    return top if bottom == 1 and 0 < top <= _LONGEST_PRODUCT else 0
+
+
+def by_products(base: Any, count: int) -> Any:
     result = base if count else arb(1)
     for bit in bin(abs(count))[3:]:
         result = result * result * base if bit == "1" else result * result
     return result if count >= 0 else 1 / result
+
+
+def _named_constant(leaf: Expr) -> Any:
+    if isinstance(leaf, Enclosed):
+        return leaf.ball()
+    return arb.pi() if leaf.op == "pi" else arb.const_e()
 
 
 class Balls(Walker[Any]):
@@ -66,10 +82,8 @@ class Balls(Walker[Any]):
         if expr.name:
             given = self.point[expr.name]
             return (yield given) if isinstance(given, Expr) else given
-        if isinstance(expr, Enclosed):
-            return expr.ball()
         if not expr.args:
-            return arb.pi() if op == "pi" else arb.const_e()
+            return _named_constant(expr)
         if op in COMPARISONS:
             yield from each(expr.args[:2])
             return (yield self.branch(expr))
@@ -104,6 +118,8 @@ class Balls(Walker[Any]):
         return chosen if self.branch(where) is where.args[2] else otherwise
 
     def _power(self, expr: Expr, base: Any, exponent: Any) -> Any:
+        if count := small_count(expr):
+            return by_products(base, count)
         if self.is_whole(expr.args[1]):
             if base.contains(0) and not 0 <= exponent <= _LONGEST_PRODUCT:
                 raise Unclear

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from derivx.catalogue import FUNCTIONS
+from derivx.catalogue.entry import Entry
 from derivx.graph.expr import (
     ARITHMETIC,
     COMPARISONS,
@@ -21,8 +22,9 @@ from derivx.graph.expr import (
     node,
     variable,
 )
-from derivx.graph.rules import definition, template
+from derivx.graph.rules import applied, definition, template
 from derivx.graph.walk import Steps, Walker, each
+from derivx.libraries import library_function
 from derivx.numbers.bounded import Bounded
 from derivx.numbers.bounds import DOUBLE, Bound, arithmetic, format_of, rounded, with_underflow
 
@@ -70,7 +72,7 @@ def _is_exponential(expr: Expr) -> bool:
 def _is_made_of_exp(name: str) -> bool:
     parts = in_order(map(template, FUNCTIONS[name].definitions[:1]))
     calls = {part.op for part in parts if part.op in FUNCTIONS} - {name}
-    return name == "exp" or any(map(_is_made_of_exp, calls))
+    return name == "exp" or bool(FUNCTIONS[name].tail) or any(map(_is_made_of_exp, calls))
 
 
 class Scaled(Walker[Wide]):
@@ -104,19 +106,26 @@ class Scaled(Walker[Wide]):
 
     def _beyond_doubles(self, expr: Expr) -> Steps[Wide]:
         op, args = expr.op, expr.args
-        if op == "exp":
-            return _exp(self._widest.value(args[0]))
         if op == "**":
             return (yield node("exp", node("*", args[1], node("log", args[0]))))
         if op in COMPARISONS:
             gap, yes, no = yield from each((node("-", *args[:2]), *args[2:]))
             taken = _either(COMPARISONS[op](gap.mantissa.value, 0), yes, no)
             return _either(gap.mantissa.is_nonzero, taken, _UNKNOWN)
+        return (yield from self._call(expr))
+
+    def _call(self, expr: Expr) -> Steps[Wide]:
+        op, args = expr.op, expr.args
+        if op == "exp":
+            return _exp(self._widest.value(args[0]))
         if op == "log" and args[0].op == "+" and ONE in args[0].args:
             left, right = args[0].args
             return (yield node("log1p", right if left is ONE else left))
         if op in _OF_WIDE_NUMBERS:
             return _OF_WIDE_NUMBERS[op]((yield args[0]))
+        if tail := FUNCTIONS[op].tail:
+            factor = _factor(FUNCTIONS[op], (yield args[0]).at_power(0))
+            return _arithmetic("*", (yield node("exp", applied(tail.exponent, expr))), factor)
         if _is_made_of_exp(op):
             return (yield definition(expr))
         return Wide(_call(op, *[arg.at_power(0) for arg in (yield from each(args))]))
@@ -162,6 +171,16 @@ def _exp(exponent: Bound) -> Wide:
     is_sound = (size < LARGEST_POWER) & (error < DOUBLE.wide)
     error = np.where(is_sound, value * (1.01 * error + DOUBLE.epsilon), np.nan)[()]
     return Wide(Bound(value, value, error), power)
+
+
+def _factor(entry: Entry, argument: Bound) -> Wide:
+    """The one that goes with the exponential of the entry's tail."""
+    assert entry.tail
+    value = library_function(entry.tail.factor)(argument.value)
+    share = argument.error / argument.size
+    is_sound = (argument.value > 0) & (share < DOUBLE.wide) & (value > DOUBLE.faint)
+    error = np.where(is_sound, value * (1.01 * share + entry.ulps * DOUBLE.epsilon), np.nan)
+    return Wide(Bound(value, value, error[()]))
 
 
 def _log(number: Wide) -> Wide:

@@ -10,7 +10,7 @@ from derivx.graph.expr import ARITHMETIC, COMPARISONS, Expr, node, substitute, v
 from derivx.graph.forward import derivatives
 from derivx.graph.rules import applied
 from derivx.graph.walk import Failure, Steps, Unclear, Walker, each
-from derivx.numbers.balls import Balls, whole_power
+from derivx.numbers.balls import Balls, by_products, small_count, whole_power
 
 _DISTANCE = "(distance)"  # no formula can hold this name
 
@@ -46,11 +46,13 @@ class _Series(Walker[Any]):
         if op in COMPARISONS:
             return (yield balls.branch(expr))
         args = yield from each(expr.args)
-        if not any(isinstance(arg, arb_series) for arg in args):
+        if arb_series not in map(type, args):
             return balls.value(expr)
         if op in ARITHMETIC:
             return ARITHMETIC[op](*args)
         if op == "**":
+            if count := small_count(expr):
+                return by_products(args[0], count)
             if balls.is_whole(expr.args[1]):
                 return whole_power(args[0], args[1], balls.value(expr.args[0]) < 0)
             return (args[0].log() * args[1]).exp()

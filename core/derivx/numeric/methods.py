@@ -75,6 +75,8 @@ NAMES = tuple(method.name for method in METHODS)
 
 def asked(options: "Options", abilities: Collection[Ability]) -> tuple[Method, ...]:
     """The methods that were asked for, in the order of the table."""
+    if not (options.method or options.stencil):
+        return ()
     folded = {word.lower() for word in options.method}
     if options.stencil:
         folded.add(_STENCIL.name)

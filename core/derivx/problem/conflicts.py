@@ -204,9 +204,9 @@ def modes_of(options: Options, is_formula: bool) -> set[Mode]:
     return {mode for mode, is_on in holds.items() if is_on}
 
 
-def refuse_conflicts(options: Options, modes: Set[Mode]) -> None:
+def refuse_conflicts(options: Options, modes: set[Mode]) -> None:
     for conflict in CONFLICTS:
-        if not modes >= set(conflict.within) or not modes.isdisjoint(conflict.unless):
+        if not modes.issuperset(conflict.within) or not modes.isdisjoint(conflict.unless):
             continue
         if not conflict.options:
             raise InputError(conflict.cause, conflict.mend)

@@ -61,3 +61,5 @@ class Mode(Enum):
     SWEEP = "a sweep, as in --step 0.1:0.001"
     TABLEAU = "--method richardson"
     NUMBERS = "a derivative at a point"
+
+    __hash__ = object.__hash__  # an Enum's own is slow, and each request fills many sets with them

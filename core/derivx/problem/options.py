@@ -137,11 +137,10 @@ class Options:
     @staticmethod
     def read(given: Mapping[str, Any]) -> "Options":
         """Options as users write them, checked before any work starts. None is the default."""
-        declared = {option.name: option for option in fields(Options)}
         # None is no timeout, and is refused: there is no running without one.
         timeout = values.read_timeout(given.get("timeout", limits.TIMEOUT))
         named = {name: value for name, value in given.items() if value is not None}
-        readers = {name: declared[name].metadata["read"] for name in named}
+        readers = {name: _readers()[name] for name in named}
         if "taylor" in named:
             readers["at"] = read_centre
         with time_limit(timeout):  # a value is a formula, and may be a long one
@@ -193,6 +192,11 @@ class Options:
     @property
     def measures_noise(self) -> bool:
         return self.noise == AUTO or (self.step == AUTO and self.noise is None)
+
+
+@cache
+def _readers() -> dict[str, Callable[[Any], Any]]:
+    return {option.name: option.metadata["read"] for option in fields(Options)}
 
 
 @cache

@@ -15,7 +15,7 @@ from derivx.notation.read.languages.references import SHEET, sheet_prefix
 from derivx.notation.read.names import NOT_REAL
 from derivx.notation.read.reading import parse
 from derivx.notation.read.scanner import plain
-from derivx.problem.values import Coordinate, as_text, constant, read_value
+from derivx.problem.values import Coordinate, as_text, constant, is_a_plain_number, read_value
 
 _NAME = re.compile(r"[^\W\d][\w$]*(?:\[[0-9]+\]|'+)?")
 _PRIMES = str.maketrans({"’": "'", "′": "'", "″": "''", "‴": "'''"})
@@ -109,6 +109,8 @@ def read_point(at: Any) -> Point:
             return Point({}, [read_value(value) for value in at], is_vector=True)
         return Point({}, [read_value(at)])
     text = _as_text(at).strip()
+    if is_a_plain_number(text):
+        return Point({}, [read_value(text)])
     if text.startswith("@"):
         return read_point(read_array(text).ravel())
     if text.endswith(".npy"):

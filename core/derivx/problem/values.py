@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 # Text of this kind is a formula or a plain number, which spares it the loading of measurements.
 _NUMBER = r"-?[0-9.]+(?:e[-+]?[0-9]+)?"
 _PLAIN_FORMULA = rf"(?:{_NUMBER}|pi)(?:/[0-9]+)?"
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,99})?(?:e[-+]?[0-9]{1,3})?")
 _PAIR = "pair_"
 
 
@@ -74,8 +75,16 @@ def read_value(given: Any, purpose: str = "a value") -> Coordinate:
     text = as_text(given).strip()
     if not text:
         raise InputError(f"{purpose} is empty", "Give a number or a constant such as pi/4.")
+    if is_a_plain_number(text):
+        size = literal(text.removeprefix("-"))
+        return Coordinate(text, node("neg", size) if text.startswith("-") else size)
     is_plain = re.fullmatch(_PLAIN_FORMULA, text) or len(text) > limits.FORMULA_CHARACTERS
     return _of_text(text, purpose) if is_plain else _of_any_text(text, purpose)
+
+
+def is_a_plain_number(text: str) -> bool:
+    """Such a one has a single reading, so it needs no parser."""
+    return _PLAIN_NUMBER.fullmatch(text) is not None
 
 
 def as_text(given: Any) -> str:

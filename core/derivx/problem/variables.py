@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from derivx import limits
 from derivx.catalogue import FUNCTIONS
@@ -116,13 +117,18 @@ def for_a_budget(wrt: tuple[str, ...], uncertain: tuple[str, ...]) -> tuple[str,
     return wrt or uncertain
 
 
+@lru_cache(maxsize=1)  # a program asks about one formula at many points
+def _calls_with_parameters(outputs: tuple[Expr, ...]) -> list[Expr]:
+    calls = (expr for expr in in_order(outputs) if expr.op in FUNCTIONS)
+    return [call for call in calls if FUNCTIONS[call.op].parameters.strip("uv")]
+
+
 def require_variables(outputs: Sequence[Expr], wrt: Sequence[str]) -> None:
     if len(set(wrt)) < len(wrt):
         twice = next(name for name in wrt if wrt.count(name) > 1)
         raise InputError(f"{twice} is given twice in --wrt", "For a second derivative use --order.")
-    for call in in_order(outputs):
-        if (entry := FUNCTIONS.get(call.op)) is None:
-            continue
+    for call in _calls_with_parameters(tuple(outputs)):
+        entry = FUNCTIONS[call.op]
         for letter, argument in zip(entry.parameters, call.args, strict=True):
             if letter not in "uv" and not argument.names.isdisjoint(wrt):
                 noun = "order" if letter == "n" else f"parameter {letter}"

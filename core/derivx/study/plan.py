@@ -10,6 +10,7 @@ from derivx.numeric.methods import ESTIMATOR, EXACT, Method
 from derivx.problem.binder import Problem, may_trace
 from derivx.problem.conflicts import idle_options, modes_of, refuse_conflicts
 from derivx.problem.modes import Mode, Output
+from derivx.problem.options import modes_using
 
 
 def need_for_a_graph(problem: Problem) -> str:
@@ -102,6 +103,8 @@ class Plan:
     @lazy
     def warnings(self) -> list[str]:
         """Of options that have no effect."""
+        if not any(map(self.options.is_given, modes_using().keys() & vars(self.options))):
+            return []  # which spares the usual request the search for its modes
         found = list(idle_options(self.options, self.modes))
         two_sided = [m.name for m in self._floats if m in self.asked and not m.keeps_to_a_side]
         if self.options.side and two_sided:

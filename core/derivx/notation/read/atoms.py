@@ -139,11 +139,15 @@ class Atoms:
         self.open_bars = outer_bars
         return value
 
+    @property
+    def is_at_the_deepest(self) -> bool:
+        return self._depth >= limits.NESTING
+
     def nested(self, rule: Rule[Expr]) -> Rule[Expr]:
         """A level that has no bracket."""
-        self._depth += 1
-        if self._depth > limits.NESTING:
+        if self.is_at_the_deepest:
             raise self.tokens.too_deep(self.tokens.last)
+        self._depth += 1
         value: Expr = yield rule
         self._depth -= 1
         return value

@@ -13,6 +13,7 @@ from derivx.notation.read.scanner import FILE_COMMENT, plain
 
 # A comment that starts with a word. Its # or % is no slot of Mathematica's, nor Maxima's %pi.
 _PROSE = r"(?m)^[^\S\n]*(?:#+|%+ |//|!) *[^\W\d]{2}.*|# +[^\W\d]{2}.*"
+_PLAIN_SIGNS = r"(?:[-+*/^();a-z0-9 ]++|[._](?=[0-9])|\[[0-9]+\]|(?<=[a-z0-9] )=)*+"
 
 
 def notation_named(name: str) -> Notation | None:
@@ -46,8 +47,8 @@ def shown_by(source: str, declared: Collection[str], deadline: Deadline) -> Nota
 def _is_bare(text: str) -> bool:
     """Whether it is too plain to be evidence. That saves compiling every pattern for sin(x)/2."""
     words = set(re.findall("[a-z][a-z0-9]*", text)) - FUNCTIONS.keys() - {"pi"}
-    has_plain_signs = re.fullmatch(r"(?:[-+*/^()a-z0-9 ]|\.(?=[0-9]))*", text) is not None
-    return has_plain_signs and all(len(word) == 1 and word not in "df" for word in words)
+    are_letters = all(len(word.rstrip("0123456789")) == 1 and word[0] not in "df" for word in words)
+    return are_letters and re.fullmatch(_PLAIN_SIGNS, text) is not None
 
 
 def _counts(match: re.Match[str], notation: Notation, declared: Collection[str]) -> bool:

@@ -15,6 +15,8 @@ It stands on `atoms`, and `parser` adds names and calls. `nesting` says why rule
 A condition is the number 1 or 0, so `(x > 0)*x` reads as in MATLAB and NumPy.
 """
 
+from collections.abc import Collection
+
 from derivx.errors import clipped
 from derivx.graph.expr import COMPARISONS, ONE, ZERO, Expr, choose, node, number, variable
 from derivx.notation.read import ambiguities, whole_numbers
@@ -25,6 +27,8 @@ from derivx.notation.read.scope import WHOLE, Scope
 from derivx.notation.read.tokens import OPERAND_STARTS, PRIME, SHARES, Token
 
 _SUFFIXES = ("raised", "!", "°", "share")
+_AFTER_A_TERM = frozenset({"+", "-", ")", ";", "newline", "end"})
+_AFTER_A_FACTOR = _AFTER_A_TERM | {"*", "/"}
 
 
 class Grammar(Atoms):
@@ -155,14 +159,17 @@ class Grammar(Atoms):
         start = tokens.index
         slash = None  # the position of the last operator, if that is a /
         may_open_bar = True
-        value = yield from self._factor()
+        value = self._plain_operand(_AFTER_A_FACTOR) or (yield from self._factor())
         last_factor = start  # its position
         while True:
             position, kind = tokens.index, tokens.peek().kind
+            if kind in _AFTER_A_TERM:
+                return value
             if kind in ("*", "/"):
                 tokens.take()
                 last_factor = tokens.index
-                value = node(kind, value, (yield from self._factor()))
+                factor = self._plain_operand(_AFTER_A_FACTOR) or (yield from self._factor())
+                value = node(kind, value, factor)
                 slash = position if kind == "/" else None
                 if slash:
                     value = whole_numbers.quotient(self.scope, start, value)
@@ -181,6 +188,19 @@ class Grammar(Atoms):
                     ambiguities.check_factor_after_divisor(self.scope, start, slash, position)
                 self.check_product(last_factor, position)
                 last_factor = position
+
+    def _plain_operand(self, followers: Collection[str]) -> Expr | None:
+        """A number or a variable, if one of these comes after it. Most operands are, and so are
+        spared the way down through every rule."""
+        tokens = self.tokens
+        token = tokens.peek()
+        if token.kind not in ("number", "name") or tokens.peek(1).kind not in followers:
+            return None
+        if token.kind == "name" and (self.scope.has_primes or self.is_function(token)):
+            return None
+        tokens.deadline.check()
+        tokens.index += 1
+        return self.scope.value(token) if token.kind == "name" else self.scope.number(token)
 
     def _factor(self) -> Rule[Expr]:
         return self._tight_operations() if self.notation.operators_bind_tighter else self.signed()
@@ -238,20 +258,20 @@ class Grammar(Atoms):
     def power(self, minus: Token | None = None) -> Rule[Expr]:
         tokens = self.tokens
         start = tokens.index
-        base = yield from self._signed_postfix()
+        base = self._plain_operand(("**",)) or (yield from self._signed_postfix())
         if tokens.peek().kind not in ("**", "^"):
             return base
         grouping = self._grouping_of_powers()
         if grouping == "left":
             return (yield from self._powers_from_left(base))
-        power = ambiguities.Power(tokens, base, start, tokens.index)
-        tokens.take()
-        exponent = yield from self.nested(self.signed())
+        caret, sign = tokens.index, tokens.take()
+        plain = None if self.is_at_the_deepest else self._plain_operand(_AFTER_A_TERM)
+        exponent = plain or (yield from self.nested(self.signed()))
         if minus and self.notation.negates_first:
-            power.refuse_negated_base(minus)
-        if grouping != "right":
-            yield from self._require_clear_exponent(power)
-        return whole_numbers.power(self.scope, start, power.sign, node("**", base, exponent))
+            ambiguities.Power(tokens, base, start, caret).refuse_negated_base(minus)
+        if grouping != "right" and not plain:
+            yield from self._require_clear_exponent(ambiguities.Power(tokens, base, start, caret))
+        return whole_numbers.power(self.scope, start, sign, node("**", base, exponent))
 
     def _powers_from_left(self, value: Expr) -> Rule[Expr]:
         exponents = []

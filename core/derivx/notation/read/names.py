@@ -1,5 +1,6 @@
 """What functions and constants are called, in any notation that does not say otherwise."""
 
+from functools import lru_cache
 from itertools import groupby
 
 from derivx.catalogue import FUNCTIONS
@@ -250,6 +251,7 @@ def derivative_named(name: str, notation: Notation) -> str:
     return notation.derivatives.get(word, OF_DERIVATIVES.get(word.lower(), ""))
 
 
+@lru_cache(maxsize=4096)
 def is_always_function(name: str) -> bool:
     """Whether the name is a function even without brackets, as in sin x."""
     function = function_named(name)

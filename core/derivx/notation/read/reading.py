@@ -96,7 +96,8 @@ def _scanned(
         from derivx.notation.read.cases import with_cases_as_calls
 
         tokens = with_cases_as_calls(source, tokens, deadline)
-    if _may_split_names(remarks.choice) and any(map(_may_be_run_together, tokens)):
+    names = {token.text for token in tokens if token.kind == "name"}.difference(declared)
+    if _may_split_names(remarks.choice) and any(map(_may_be_run_together, names)):
         from derivx.notation.read.splitting import with_names_split
 
         return with_names_split(source, tokens, declared, remarks, deadline)
@@ -108,7 +109,6 @@ def _may_split_names(choice: Choice) -> bool:
     return choice.notation.splits_names or (shows_no_notation and not choice.is_asked)
 
 
-def _may_be_run_together(token: Token) -> bool:
+def _may_be_run_together(name: str) -> bool:
     """A quick test, which spares most formulas the loading of the rules."""
-    is_long_name = token.kind == "name" and len(token.text) > 1
-    return is_long_name and token.text not in FUNCTIONS and token.text != "pi"
+    return len(name) > 1 and name not in FUNCTIONS and name != "pi"

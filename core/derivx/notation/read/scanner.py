@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 from derivx import limits
 from derivx.errors import InputError, clipped
@@ -20,6 +21,8 @@ _LOWERED = tuple("₀₁₂₃₄₅₆₇₈₉")
 # A character makes at most five tokens, as ½ does. Only ranges of cells can make more.
 _MOST_TOKENS = 5 * limits.FORMULA_CHARACTERS
 _COMMENT_STARTS = "#%!/("
+_LONE_SYMBOLS = "()+^,"  # no longer token starts with one of these
+_BETWEEN_CHECKS = 32  # characters between two looks at the clock
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 _LOOK_ALIKES = {
     **dict.fromkeys("−–‐‑‒—", "-"),
@@ -78,6 +81,11 @@ def _token_pattern(is_for_ascii: bool) -> re.Pattern[str]:
     return re.compile(pattern, re.VERBOSE)
 
 
+@cache
+def _by_lines(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.M)
+
+
 def plain(text: str) -> str:
     """The text with each look-alike character replaced by a plain one, in the same position."""
     if text.isascii():
@@ -115,7 +123,7 @@ class Comments:
         return found.end()
 
     def _match(self, pattern: str, start: int) -> re.Match[str] | None:
-        return re.compile(pattern, re.M).match(self.text, start) if pattern else None
+        return _by_lines(pattern).match(self.text, start) if pattern else None
 
     def _is_remark(self, found: re.Match[str]) -> bool:
         """Where # has a meaning of its own, a comment starts its line or has words after it."""
@@ -154,34 +162,34 @@ class Scanner:
         self.deadline = deadline
         self.notation = remarks.choice.notation
         self._comments = Comments(self.text, remarks)
+        self._pattern = _token_pattern(self.text.isascii())
         self._respellings = [(re.compile(old), new) for old, new in self.notation.respellings]
 
     def tokens(self) -> list[Token]:
-        position = 0
+        text, position = self.text, 0
         tokens: list[Token] = []
-        while position < len(self.text):
+        while position < len(text):
             self.deadline.check()
-            position = self._step(position, tokens)
-            if len(tokens) > _MOST_TOKENS:
-                cause = f"written out, the formula passes the limit of {_MOST_TOKENS:,} symbols"
-                raise InputError(cause, "Use fewer or smaller ranges of cells.")
+            end = min(position + _BETWEEN_CHECKS, len(text))
+            while position < end:
+                position = position + 1 if text[position] == " " else self._step(position, tokens)
         return tokens
 
     def _step(self, start: int, tokens: list[Token]) -> int:
         """Add the tokens that start here, if any, and say where they end."""
-        if self.text[start] in _COMMENT_STARTS and (end := self._comments.end_of(start)):
+        text = self.text
+        if (symbol := text[start]) in _COMMENT_STARTS and (end := self._comments.end_of(start)):
             return end
-        if sign := self.signs.get(start):
-            tokens.append(sign)
-            return sign.end
+        if start in self.signs:
+            tokens.append(self.signs[start])
+            return tokens[-1].end
         for pattern, new in self._respellings:
-            if found := pattern.match(self.text, start):
-                text = new(found) if callable(new) else found.expand(new)
-                if not text and found[0].isalpha():
-                    self.remarks.decided(f"the {found[0]} after a number", "its type")
-                tokens += (Token(*part, *found.span()) for part in self._parts(text))
-                return found.end()
-        match = _token_pattern(self.text.isascii()).match(self.text, start)
+            if found := pattern.match(text, start):
+                return self._add_respelled(found, new, tokens)
+        if symbol in _LONE_SYMBOLS:
+            tokens.append(Token(symbol, symbol, start, start + 1))
+            return start + 1
+        match = self._pattern.match(text, start)
         if match and match.lastgroup != "hex":
             return self._add(match, tokens)
         if self._is_prime(start, tokens):
@@ -191,6 +199,17 @@ class Scanner:
         mend = _MENDS.get(wrong, "Use decimal numbers, names, + - * / ** and brackets.")
         span = (start, start + len(wrong))
         raise InputError(f"{wrong!r} is not part of a formula", mend, self.source, span)
+
+    def _add_respelled(self, found: re.Match[str], new: Any, tokens: list[Token]) -> int:
+        text = new(found) if callable(new) else found.expand(new)
+        if not text and found[0].isalpha():
+            self.remarks.decided(f"the {found[0]} after a number", "its type")
+        tokens += (Token(*part, *found.span()) for part in self._parts(text))
+        if len(tokens) > _MOST_TOKENS:
+            cause = f"written out, the formula passes the limit of {_MOST_TOKENS:,} symbols"
+            raise InputError(cause, "Use fewer or smaller ranges of cells.")
+        self.deadline.check()
+        return found.end()
 
     def _is_prime(self, start: int, tokens: list[Token]) -> bool:
         is_attached = tokens and tokens[-1].end == start and tokens[-1].kind in _TAKE_PRIMES

@@ -16,7 +16,7 @@ from derivx.numeric.methods import EXACT, asked
 from derivx.problem.binder import Problem
 from derivx.tables.compute.answers import Answers, RowsOfAFormula
 from derivx.tables.compute.exact_rows import ExactRows
-from derivx.tables.compute.stages import TOLERANCE
+from derivx.tables.compute.storing import TOLERANCE
 from derivx.tables.read.block import Block
 from derivx.uncertainty.rounding import context, reported, significant
 

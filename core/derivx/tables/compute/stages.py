@@ -15,39 +15,35 @@ The rows that are left go to the exact method, one by one. A stage takes its row
 gives up a batch that outlasts the timeout.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from derivx.exact.digits import DOUBLE_DIGITS, from_ball
 from derivx.functions.target import Array
 from derivx.graph.expr import Expr, in_order
 from derivx.graph.layout import Layout
+from derivx.graph.walk import Walker
 from derivx.isolation.deadline import OutOfTime
-from derivx.numbers.bounded import Bound, Bounded
-from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL
+from derivx.numbers.bounded import Bounded
 from derivx.numbers.precision import precision
-from derivx.numbers.scaled import LARGEST_POWER, Wide, as_double, has_a_tail, in_decimal
+from derivx.numbers.scaled import has_a_tail
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.breaks import Breaks
 from derivx.tables.compute.cancelling import cancelled
 from derivx.tables.compute.checked_program import CheckedProgram, program_if_any
 from derivx.tables.compute.inputs import HAS_LONG_DOUBLES, Inputs
+from derivx.tables.compute.storing import TOLERANCE, is_within, store_balls, store_long, store_wide
 from derivx.tables.compute.zeros import Zeros
 
-TOLERANCE = 1e-12
-# A long double or a scaled one is rounded once more, to the number that is written.
-_ROUNDED_TOLERANCE = 0.99 * TOLERANCE
 # Every node keeps three arrays, so rows go through in batches of this many numbers.
 _MOST_NUMBERS = 1 << 20
 # The room that a number takes, in doubles.
 _LONG_DOUBLE_SIZE, _BALL_SIZE = 2, 16
 # Enough for ordinary cancellation; for that across the range of doubles; and for its cube.
 _FIRST_BITS, _MORE_BITS = 192, (1280, 4096)
-# A ball with this many right bits is within a rounding of its nearest double.
-_ENOUGH_BITS = 56
+_Store = Callable[[Answers, int, Array, Array, Any], Array]
 _is_finite_ball = np.frompyfunc(lambda ball: ball.is_finite(), 1, 1)
 
 
@@ -131,6 +127,16 @@ class _Settling:
     def _finish(self, rows: Array | slice) -> None:
         self.is_done[rows] |= self.is_smooth[rows] & self.is_right[:, rows].all(axis=0)
 
+    def _is_open(self, column: int, rows: Array) -> Any:
+        return self.is_smooth[rows] & ~self.is_right[column, rows]
+
+    def _fill(
+        self, column: int, rows: Array, formula: Expr, system: Walker[Any], store: _Store
+    ) -> None:
+        if (is_open := self._is_open(column, rows)).any():
+            filled = store(self.answers, column, rows, is_open, system.value(formula))
+            self.is_right[column, filled] = True
+
     def by_the_program(self) -> None:
         self.inputs.start_clock()
         if program := self.stages.program(self.inputs):
@@ -151,7 +157,7 @@ class _Settling:
         for column in self.stages.columns:
             bound = system.value(self.stages.formulas[column])
             self.answers.numbers[rows, column] = bound.value + 0.0  # no -0.0
-            self.is_right[column, rows] = _is_within(TOLERANCE, bound)
+            self.is_right[column, rows] = is_within(TOLERANCE, bound)
             self.may_be_zero[column, rows] = bound.size <= bound.error
         self._judge_outputs(system, rows)
         self._finish(rows)
@@ -193,23 +199,10 @@ class _Settling:
                 is_smooth &= system.value(output).mantissa.error < np.inf
             self.is_smooth[rows] |= is_smooth
         for column in self.stages.columns:
-            forms = _forms_for_a_tail(self.stages.formulas[column])
-            while (is_open := self.is_smooth[rows] & ~self.is_right[column, rows]).any():
-                if (formula := next(forms, None)) is None:
-                    break
-                self._store_wide(column, rows, is_open, system.value(formula))
+            if self._is_open(column, rows).any():
+                for formula in _forms_for_a_tail(self.stages.formulas[column]):
+                    self._fill(column, rows, formula, system, store_wide)
         self._finish(rows)
-
-    def _store_wide(self, column: int, rows: Array, is_open: Array, found: Wide) -> None:
-        is_new = is_open & _is_within(_ROUNDED_TOLERANCE, found.mantissa)
-        is_new &= (abs(found.power) < LARGEST_POWER) | found.mantissa.is_zero
-        parts = (found.mantissa.value, found.power)
-        values, powers = (np.broadcast_to(part, len(rows))[is_new] for part in parts)
-        rows, doubles = rows[is_new], as_double(values, powers)
-        self.answers.numbers[rows, column] = doubles + 0.0
-        self.is_right[column, rows] = True
-        if (far := (values != 0) & ~_is_normal(doubles)).any():
-            self.answers.write_far(column, rows[far], *in_decimal(values[far], powers[far]))
 
     def by_proofs_of_zero(self) -> None:
         is_open = self.may_be_zero & ~self.is_right & (self.is_smooth & ~self.is_done)
@@ -230,19 +223,8 @@ class _Settling:
         system = self.inputs.long_doubles(rows, self.stages.wrt)
         self._judge_outputs(system, rows)
         for column in self.stages.columns:
-            is_open = self.is_smooth[rows] & ~self.is_right[column, rows]
-            if is_open.any():
-                bound = system.value(self.stages.formulas[column])
-                is_new = is_open & _is_within(_ROUNDED_TOLERANCE, bound)
-                values = np.broadcast_to(bound.value, len(rows))
-                self._store_long_doubles(column, rows[is_new], values[is_new])
+            self._fill(column, rows, self.stages.formulas[column], system, store_long)
         self._finish(rows)
-
-    def _store_long_doubles(self, column: int, rows: Array, values: Array) -> None:
-        self.is_right[column, rows] = True
-        self.answers.numbers[rows, column] = values + 0.0
-        if (far := (values != 0) & ~_is_normal(values)).any():
-            self.answers.write_far(column, rows[far], *_in_decimal(values[far]))
 
     def in_balls(self, bits: int, is_wanted: Array) -> None:
         for rows in self._batches(is_wanted, _BALL_SIZE):
@@ -257,31 +239,8 @@ class _Settling:
                 is_finite &= _is_finite_ball(system.value(output)).astype(bool)
             self.is_smooth[rows] |= is_finite
         for column in self.stages.columns:
-            is_open = self.is_smooth[rows] & ~self.is_right[column, rows]
-            if is_open.any():
-                balls = np.broadcast_to(system.value(self.stages.formulas[column]), len(rows))
-                for row, ball in zip(rows[is_open].tolist(), balls[is_open], strict=True):
-                    self._store_ball(column, row, ball)
+            self._fill(column, rows, self.stages.formulas[column], system, store_balls)
         self._finish(rows)
-
-    def _store_ball(self, column: int, row: int, ball: Any) -> None:
-        if not (ball.is_zero() or ball.rel_accuracy_bits() >= _ENOUGH_BITS):
-            return
-        if ball.is_zero() or SMALLEST_NORMAL < abs(float(ball)) < LARGEST:
-            self.answers.numbers[row, column] = float(ball)
-        elif proven := from_ball(ball, DOUBLE_DIGITS):
-            self.answers.write(column, [row], [proven.decimal])
-        else:
-            return
-        self.is_right[column, row] = True
-
-
-def _is_within(tolerance: float, bound: Bound) -> Any:
-    return (bound.error <= tolerance * bound.size) & (bound.size < np.inf)
-
-
-def _is_normal(values: Array) -> Any:
-    return (abs(values) >= SMALLEST_NORMAL) & (abs(values) <= LARGEST)
 
 
 def _forms_for_a_tail(formula: Expr) -> Iterator[Expr]:
@@ -290,11 +249,3 @@ def _forms_for_a_tail(formula: Expr) -> Iterator[Expr]:
         yield fraction
     if has_a_tail(formula):
         yield formula
-
-
-def _in_decimal(values: Array) -> tuple[Array, Array]:
-    """Long doubles as mantissas and powers of ten."""
-    exponents = np.floor(np.log10(abs(values))).astype(int)
-    distinct, places = np.unique(exponents, return_inverse=True)
-    powers = np.fromstring(" ".join(f"1e{n}" for n in distinct.tolist()), np.longdouble, sep=" ")
-    return (values / powers[places]).astype(float), exponents

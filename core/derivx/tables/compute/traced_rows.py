@@ -20,7 +20,7 @@ from derivx.study.tracing import at_its_point, require_no_graph
 from derivx.tables.compute.answers import STATUSES, Answers, RowsOfAFormula
 from derivx.tables.compute.code_rows import CodeRows, at_a_row, at_most_one_method, uneven_rows
 from derivx.tables.compute.inputs import Inputs
-from derivx.tables.compute.stages import TOLERANCE
+from derivx.tables.compute.storing import TOLERANCE
 from derivx.tables.read.block import Block
 from derivx.tables.read.some_rows import SomeRows
 from derivx.tables.workers import Chunk
