@@ -195,7 +195,11 @@ def test_the_quick_way_finds_the_numbers_and_copies_the_rest(text, options, echo
         ("3;1.250;7\n", {"delimiter": ";", "mark": "comma"}),
         ("3,5,7\n", {"mark": "comma"}),
         ("3.5,5,7\n", {}),
+        *((f"3,{cell},7\n", {"used": [0, 1, 2]}) for cell in ("true", "[5]", "NAN", "1_0", " 5")),
+        ("3,5," + "7" * 200_000 + "\n", {"used": [0, 1, 2]}),
+        ("7" * 200_000 + ",3,5\n", {"used": [0, 1, 2]}),
     ],
+    ids=lambda value: ascii(value)[:30],
 )
 def test_the_quick_way_leaves_whatever_needs_a_decision(text, options):
     assert read(text, **options) is None
@@ -215,6 +219,14 @@ def test_the_quick_way_notes_the_first_line_of_each_use_of_a_point(delimiter, pr
         "3\n4\n1.250\n0.250\n7.500\n", Shape(["x"], {"x": 0}, delimiter, 0), numerals
     )
     assert block.tally.mark_uses == {MarkUse(".", is_assumed=True): 2, **proven}
+
+
+def test_a_long_double_is_within_a_rounding_of_its_cell():
+    cells = ["0.1", "-123456.78901234", "999999999999999", "1e-8", "1.23456789e-20", "7e22", "0"]
+    cells += ["0.10000000000000001", "1e-400", "99999999999999.9"]
+    block = read("".join(f"{cell}\n" for cell in cells), 1, [0], "", "point")
+    found = block.long_doubles("a", np.arange(len(cells)))
+    np.testing.assert_equal(found, np.fromstring(" ".join(cells), np.longdouble, sep=" "))
 
 
 def test_a_column_is_read_at_once_only_if_each_cell_is_one_number():

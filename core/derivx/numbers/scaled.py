@@ -26,10 +26,11 @@ from derivx.graph.rules import applied, definition, template
 from derivx.graph.walk import Steps, Walker, each
 from derivx.libraries import library_function
 from derivx.numbers.bounded import Bounded
-from derivx.numbers.bounds import DOUBLE, Bound, arithmetic, format_of, rounded, with_underflow
+from derivx.numbers.bounds import DOUBLE, Bound, arithmetic, rounded, with_underflow
 
 LARGEST_POWER = 1 << 26
-"""Up to here, its product with the leading part of log10(2) is exact, as `in_decimal` needs."""
+"""Up to twice this, a whole number times the leading part of a logarithm below is exact."""
+_LOG_OF_2 = float.fromhex("0x1.62e42f8p-1"), 1.2996506893889889e-08
 _LOG10_OF_2 = float.fromhex("0x1.344135p-2"), 5.801722962879576e-10
 # A call that doubles give as well as this leaves room for several more under a bound of 1e-12.
 _GOOD_ENOUGH = 1e-13
@@ -162,12 +163,11 @@ def _leading_power(number: Wide) -> Any:
 
 def _exp(exponent: Bound) -> Wide:
     """exp(u) = exp(u - k*log(2)) * 2**k. The difference is taken in the type of u."""
-    kind, size = exponent.value.dtype, np.float64(exponent.size)
+    size = np.float64(exponent.size)
     power = np.where(size < LARGEST_POWER, np.rint(np.float64(exponent.value) / np.log(2)), 0)[()]
-    value = np.exp(np.float64(exponent.value - power * np.log(kind.type(2))))
-    # log(2) is within an ulp, and the product rounds. So does the rest, which is less than 1.
-    of_the_product = 1.5 * float(format_of(kind).epsilon) * (size + 1)
-    error = np.float64(exponent.error) + of_the_product + DOUBLE.epsilon
+    leading, rest = (power * part for part in _LOG_OF_2)
+    value = np.exp(np.float64(exponent.value - leading - rest))
+    error = np.float64(exponent.error) + 4 * DOUBLE.epsilon  # for the roundings of parts below 2
     is_sound = (size < LARGEST_POWER) & (error < DOUBLE.wide)
     error = np.where(is_sound, value * (1.01 * error + DOUBLE.epsilon), np.nan)[()]
     return Wide(Bound(value, value, error), power)

@@ -18,14 +18,15 @@ from derivx.code.error_bounds import LARGEST_GUARD, ROUNDING, ErrorBounds
 from derivx.code.lowering import WHERE, Lowering
 from derivx.code.straight_line import WITH_CORNERS, StraightLine, kernel_of
 from derivx.functions.target import Array
-from derivx.graph.expr import Expr
+from derivx.graph.expr import Expr, in_order
 from derivx.graph.walk import Unclear
-from derivx.isolation.deadline import until
+from derivx.isolation.deadline import OutOfTime, until
 from derivx.numbers.bounds import DOUBLE, SMALLEST_NORMAL
 from derivx.tables.compute.inputs import Inputs
 
 _FLAGS: dict[str, Any] = {"all": "raise", "invalid": "ignore"}
 _SQUARES = 1.01  # what the bounds have left out
+_MOST_NODES = 20_000  # such a program takes about two seconds to build
 _EXACT = ("neg", WHERE, *WITH_CORNERS)
 
 
@@ -40,9 +41,10 @@ class Checked(NamedTuple):
 
 class CheckedProgram:
     def __init__(self, wanted: Sequence[Expr], others: Sequence[Expr], inputs: Inputs) -> None:
-        """`others` must only be smooth. `inputs` are those of any block. May raise Unclear."""
+        """`others` must only be smooth. `inputs` are those of any block."""
         lowering = Lowering()
         bounds = ErrorBounds(lowering)
+        lowering.deadline = bounds.deadline = inputs.deadline
         values, unwanted = (list(map(lowering.value, each)) for each in (wanted, others))
         errors = list(map(bounds.relative, values))
         for value in unwanted:
@@ -75,9 +77,12 @@ class CheckedProgram:
 def program_if_any(
     wanted: Sequence[Expr], others: Sequence[Expr], inputs: Inputs
 ) -> CheckedProgram | None:
+    """None where no rule bounds an error, and where building the program takes too long."""
+    if len(in_order([*wanted, *others])) > _MOST_NODES:
+        return None
     try:
         return CheckedProgram(wanted, others, inputs)
-    except Unclear:
+    except (Unclear, OutOfTime):
         return None
 
 
