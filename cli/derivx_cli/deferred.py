@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 # typer, pathlib, shutil and inspect import these.
-_UNUSED = ("bz2", "ipaddress", "lzma", "subprocess", "tokenize")
+_UNUSED = ("ast", "bz2", "ipaddress", "linecache", "lzma", "subprocess", "textwrap", "tokenize")
 # What balls need of python-flint, each with its own module. The other half is mostly polynomials.
 _OF_FLINT = {name: f"flint.types.{name}" for name in ("acb", "arb", "arb_series", "fmpq", "fmpz")}
 _OF_FLINT["ctx"] = "flint.pyflint"

@@ -126,6 +126,6 @@ def test_a_large_fraction_is_not_tried(text):
 
 @pytest.mark.skipif(not HAS_LONG_DOUBLES, reason="needs long doubles")
 def test_a_row_that_only_lacks_a_few_digits_is_not_taken_for_a_tail(cli, monkeypatch):
-    monkeypatch.delattr(stages, "cancelled")
+    monkeypatch.delattr(stages, "_forms_for_a_tail")
     ran = cli("1 - cos(x)", "--points", "-", stdin="0.005\n")
     assert ran.code == 0

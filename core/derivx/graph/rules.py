@@ -21,9 +21,10 @@ from derivx.graph.expr import (
     variable,
 )
 
-_OPERATORS: dict[type, str] = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"},
-    **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="},
+# By the names of their classes, so that `ast` need not be loaded before a rule is.
+_OPERATORS = {
+    **{"Add": "+", "Sub": "-", "Mult": "*", "Div": "/", "Pow": "**"},
+    **{"Lt": "<", "LtE": "<=", "Gt": ">", "GtE": ">=", "Eq": "==", "NotEq": "!="},
 }
 
 
@@ -39,7 +40,7 @@ def template(rule: str) -> Expr:
     return result
 
 
-def _graph(tree: ast.expr, names: Mapping[str, Expr]) -> Expr:
+def _graph(tree: "ast.expr", names: Mapping[str, Expr]) -> Expr:
     def parts(*trees: ast.expr) -> list[Expr]:
         return [_graph(part, names) for part in trees]
 
@@ -51,9 +52,9 @@ def _graph(tree: ast.expr, names: Mapping[str, Expr]) -> Expr:
         case ast.UnaryOp(ast.USub(), operand):
             return node("neg", *parts(operand))
         case ast.BinOp(left, operator, right):
-            return node(_OPERATORS[type(operator)], *parts(left, right))
+            return node(_OPERATORS[type(operator).__name__], *parts(left, right))
         case ast.Compare(left, [comparison], [right]):
-            return node(_OPERATORS[type(comparison)], *parts(left, right), ONE, ZERO)
+            return node(_OPERATORS[type(comparison).__name__], *parts(left, right), ONE, ZERO)
         case ast.IfExp(test, yes, no) | ast.Call(ast.Name("where"), [test, yes, no]):
             return choose(*parts(test, yes, no))
         case ast.Call(ast.Name(name), arguments):

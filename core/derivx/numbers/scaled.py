@@ -36,6 +36,7 @@ _LOG10_OF_2 = float.fromhex("0x1.344135p-2"), 5.801722962879576e-10
 _GOOD_ENOUGH = 1e-13
 _BEYOND_DOUBLES = 2200  # a shift by so many places leaves no double in range
 _NEGLIGIBLE = 2.0**-60
+_MODERATE = 1e100
 _NO_POWER = np.float64(0)
 
 
@@ -149,10 +150,20 @@ def _arithmetic(op: str, left: Wide, right: Wide | None = None) -> Wide:
     if right is None:
         return Wide(arithmetic(DOUBLE, op, left.mantissa), left.power)
     if op in ("*", "/"):
+        left, right = _moderate(left), _moderate(right)
         power = left.power + right.power if op == "*" else left.power - right.power
         return Wide(arithmetic(DOUBLE, op, left.mantissa, right.mantissa), power)
     power = np.maximum(_leading_power(left), _leading_power(right))
     return Wide(arithmetic(DOUBLE, op, left.at_power(power), right.at_power(power)), power)
+
+
+def _moderate(number: Wide) -> Wide:
+    """The same number, with a mantissa whose product with another stays in range."""
+    size = number.mantissa.size
+    if not ((size < 1 / _MODERATE) | (size > _MODERATE)).any():
+        return number
+    power = np.where(size == 0, number.power, _leading_power(number))[()]
+    return Wide(number.at_power(power), power)
 
 
 def _leading_power(number: Wide) -> Any:

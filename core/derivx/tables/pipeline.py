@@ -13,7 +13,6 @@ from derivx.problem.modes import Output as Shown
 from derivx.problem.options import Options
 from derivx.study.plan import Plan, is_to_be_traced, need_for_a_graph
 from derivx.tables.compute.answers import Answers, with_counts
-from derivx.tables.compute.code_rows import CodeRows
 from derivx.tables.compute.exact_rows import ABOUT_THE_INPUT
 from derivx.tables.compute.formula_rows import FormulaRows
 from derivx.tables.compute.sizes import differing_units
@@ -26,6 +25,7 @@ from derivx.tables.read.tally import Fault, Tally
 from derivx.tables.workers import Chunk, in_order
 
 if TYPE_CHECKING:
+    from derivx.tables.compute.code_rows import CodeRows
     from derivx.tables.compute.rounded_rows import RoundedRows
     from derivx.tables.compute.traced_rows import TracedRows
     from derivx.tables.compute.uncertain_rows import UncertainRows
@@ -54,6 +54,8 @@ def _rows(
     if problem.formula:
         return _of_a_formula(points, quiet, problem)
     if not is_to_be_traced(problem):
+        from derivx.tables.compute.code_rows import CodeRows
+
         return CodeRows(problem, quiet)
     from derivx.tables.compute.traced_rows import TracedRows
 

@@ -69,9 +69,11 @@ def _lines(answers: Answers, first: int, separator: bytes, missing: bytes) -> by
             for row, text in answers.spelled[column].items():
                 cells[row * width + column - first] = text.encode()
         data = b",".join(cells)
-    if width == 1:
-        return data.replace(b",", b"\n")
-    codes = np.frombuffer(data, np.uint8).copy()
+    codes = np.frombuffer(data, np.uint8)
+    if width == 1:  # twice as quick as `replace`
+        drops = (codes == ord(",")).view(np.uint8) * np.uint8(ord(",") - ord("\n"))
+        return bytes((codes - drops).data)
+    codes = codes.copy()
     commas = np.flatnonzero(codes == ord(","))
     if separator != b",":
         codes[commas] = ord(separator)

@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from derivx.exact.derivatives import worst
 from derivx.exact.digits import Proven
-from derivx.exact.roots import root_near
 from derivx.exact.starting import exact_at
 from derivx.exact.values import to_double
 from derivx.graph.expr import Expr
 from derivx.isolation.deadline import Deadline, OutOfTime, time_limit
 from derivx.notation.write.printer import brief
 from derivx.problem.binder import Problem
-from derivx.problem.guesses import is_far, is_off_the_curve
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.breaks import ON_A_BREAK
 from derivx.tables.read.block import Block
@@ -91,6 +89,8 @@ class ExactRows:
 
     def _about_the_guesses(self, point: dict[str, Expr], roots: dict[str, Expr]) -> list[str]:
         """One value of --at for all rows is plainly a guess. A column may be meant as points."""
+        from derivx.problem.guesses import is_far, is_off_the_curve
+
         pairs = {y: (to_double(point[y]), to_double(root)) for y, root in roots.items()}
         if any(is_far(*pair) for pair in pairs.values()):
             return [_FAR_ROOT]
@@ -99,6 +99,8 @@ class ExactRows:
         return [_OFF_THE_CURVE] if is_off else []
 
     def _roots(self, point: dict[str, Expr]) -> dict[str, Expr] | None:
+        from derivx.exact.roots import root_near  # only equations need it
+
         equations, unknowns = self.formula.equations, self.formula.unknowns
         with suppress(OutOfTime):
             if roots := root_near(equations, unknowns, point, Deadline(self.options.timeout)):

@@ -6,12 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from derivx.exact.values import to_double
-from derivx.functions.formula import FormulaTarget
 from derivx.functions.target import Array
 from derivx.graph.expr import Expr
 from derivx.isolation.deadline import Deadline, OutOfTime
 from derivx.numeric.methods import EXACT, Method, asked, most_trusted
-from derivx.numeric.task import Task
 from derivx.problem.binder import Problem
 from derivx.problem.spacing import AUTO
 from derivx.symbolic.derivation import untidied
@@ -106,6 +104,9 @@ class FormulaRows:
 
     def _by_method(self, method: Method, given: Mapping[str, Array | float], count: int) -> Array:
         """(rows, entries). A batch of rows that outlasts the timeout gets no numbers."""
+        from derivx.functions.formula import FormulaTarget  # most tables name no method
+        from derivx.numeric.task import Task
+
         layout, options = self.layout, self.options
         columns = {name: np.broadcast_to(values, count) for name, values in given.items()}
         points = np.stack([columns[name] for name in layout.wrt], axis=1)

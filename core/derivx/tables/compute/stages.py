@@ -31,7 +31,6 @@ from derivx.numbers.precision import precision
 from derivx.numbers.scaled import has_a_tail
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.breaks import Breaks
-from derivx.tables.compute.cancelling import cancelled
 from derivx.tables.compute.checked_program import CheckedProgram, program_if_any
 from derivx.tables.compute.inputs import HAS_LONG_DOUBLES, Inputs
 from derivx.tables.compute.storing import TOLERANCE, is_within, store_balls, store_long, store_wide
@@ -245,6 +244,8 @@ class _Settling:
 
 def _forms_for_a_tail(formula: Expr) -> Iterator[Expr]:
     """Those that plain doubles have not tried in vain."""
+    from derivx.tables.compute.cancelling import cancelled  # FLINT's polynomials are slow to load
+
     if (fraction := cancelled(formula)) and fraction is not formula:
         yield fraction
     if has_a_tail(formula):
