@@ -140,3 +140,13 @@ def test_a_layout(outputs, wrt, order, chosen, kind, passes, shape, last_name, i
 def test_a_third_derivative_in_two_variables_must_be_picked():
     with pytest.raises(InputError, match="order 3 needs one variable, and there are 2"):
         Layout(("f",), ("x", "y"), 3)
+
+
+@pytest.mark.parametrize("step", [1, -1, 37])
+def test_each_partial_sum_of_many_terms_has_its_own_names_and_size(step):
+    sums = [variable(f"s{step}_0")]
+    for count in range(1, 200):
+        sums.append(node("+-"[count % 2], sums[-1], node("sin", variable(f"s{step}_{count}"))))
+    for count in range(200)[::step]:
+        assert sums[count].names == {f"s{step}_{index}" for index in range(count + 1)}
+        assert sums[count].size == 1 + 3 * count

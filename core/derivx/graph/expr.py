@@ -41,6 +41,7 @@ _NUMBER = r"([0-9._]*?)(?:(?:[eEdD]|\*\^)([-+]?[0-9]+))?(?:_(?:[a-z]\w*|4|8))?"
 _SHORT_NUMBER = 600  # a host may limit int() to 640 digits
 _LONGEST_EXPONENT = 4000
 _LONGEST_PRODUCT = 16
+_LARGEST_SIZE, _MANY_NAMES = 10**9, 32
 
 _existing: WeakValueDictionary[tuple[object, ...], Expr] = WeakValueDictionary()
 
@@ -64,7 +65,7 @@ class Expr:
                 names = arg.names if names <= arg.names else names | arg.names
             size += arg.size
         self.names: frozenset[str] = names
-        self.size: int = min(size, 10**9)  # operations, with shared parts written out
+        self.size: int = min(size, _LARGEST_SIZE)  # operations, with shared parts written out
 
     def __reduce__(self) -> tuple[Any, ...]:
         """As a flat list, since pickle recurses and a long sum is deep."""
@@ -98,6 +99,42 @@ class Expr:
         if exponent.rational == 0 or self.rational == 1:
             return ONE
         return self if exponent.rational == 1 else folded(node("**", self, exponent))
+
+
+class _LongSum(Expr):
+    """A sum or a difference in many names. It finds those only when it is asked.
+
+    A set for each partial sum would take time and memory in the square of their number.
+    """
+
+    __slots__ = ("_count", "_names")
+
+    def __init__(self, op: str, args: tuple[Expr, ...]) -> None:
+        left, right = self.args = args
+        self.op, self.name, self.rational = op, "", None
+        self.size = min(1 + left.size + right.size, _LARGEST_SIZE)
+        self._count: int = left._count + 1 if type(left) is _LongSum else 1
+        self._names = frozenset[str]()
+        if self._count % _MANY_NAMES == 0:  # so that no search is long
+            _ = self.names
+
+    @property
+    def names(self) -> frozenset[str]:  # type: ignore[override]
+        if not self._names:
+            start, of_terms = self.args[0], [self.args[1].names]
+            while type(start) is _LongSum and not start._names:
+                start, term = start.args
+                of_terms.append(term.names)
+            self._names = start.names.union(*of_terms)
+        return self._names
+
+
+def _new(op: str, args: tuple[Expr, ...]) -> Expr:
+    if op in ("+", "-") and (left := args[0]).rational is None:
+        is_long = type(left) is _LongSum or len(left.names) > _MANY_NAMES
+        if is_long and type(args[1]) is not _LongSum:
+            return _LongSum(op, args)
+    return Expr(op, args, _rational(op, args))
 
 
 class Enclosed(Expr):
@@ -194,7 +231,7 @@ def node(op: str, *args: Expr) -> Expr:
     key = (op, *map(id, args))
     found = _existing.get(key)
     if found is None:
-        found = _existing.setdefault(key, Expr(op, args, _rational(op, args)))
+        found = _existing.setdefault(key, _new(op, args))
     return found
 
 

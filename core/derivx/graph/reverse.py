@@ -19,7 +19,8 @@ from derivx.graph.forward import Coefficients
 from derivx.graph.rules import has_slopes, inputs, slopes
 from derivx.isolation.deadline import Deadline
 
-_HALF = number(Fraction(1, 2))
+_SUMS = ("+", "-")
+_HALF, _TWO = number(Fraction(1, 2)), number(2)
 
 
 def gradient(
@@ -57,8 +58,10 @@ def _inputs_first(
             done[expr] = moving
         elif expr not in done:
             taken = system.branch(expr) if expr.op in COMPARISONS else None
-            items = (taken,) if taken else inputs(expr)
-            moving = [item for item in items if not item.names.isdisjoint(names)]
+            items = (taken,) if taken else expr.args[:1] if _is_a_square(expr) else inputs(expr)
+            # A sum inside a sum is cheaper to enter than to ask for its names.
+            sums = _SUMS if expr.op in _SUMS else ()
+            moving = [item for item in items if item.op in sums or not item.names.isdisjoint(names)]
             stack.append((expr, moving))
             stack += [(item, None) for item in moving]
     return done
@@ -72,6 +75,9 @@ def _outflow(
     if op in ("*", "/", "-"):
         for item, term in _of_operands(expr, moving, adjoint, system):
             yield item, ONE, term
+    elif _is_a_square(expr):
+        for base in moving:
+            yield base, ONE, adjoint * (system.value(_TWO) * system.value(base))
     elif has_slopes(expr):
         for argument, slope in slopes(expr):
             if argument in moving:
@@ -83,6 +89,11 @@ def _outflow(
     else:  # a sum, a negation, a definition, or the branch that is taken
         for item in moving:
             yield item, ONE, -adjoint if op == "neg" else adjoint
+
+
+def _is_a_square(expr: Expr) -> bool:
+    """Long formulas are mostly sums of these, so their slopes are spared a formula each."""
+    return expr.op == "**" and expr.args[1] is _TWO
 
 
 def _of_operands(

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import (
+    ARITHMETIC,
     COMPARISONS,
     ONE,
     PI,
@@ -95,7 +96,7 @@ def slopes(expr: Expr) -> list[tuple[Expr, Expr]]:
         base, exponent = expr.args
         pairs = []
         if base.names:
-            pairs.append((base, exponent * base ** _less_one(exponent)))
+            pairs.append((base, exponent * base ** (exponent - 1)))
         if exponent.names and base.rational != 0:
             pairs.append((exponent, expr if base.op == "e" else expr * node("log", base)))
     else:
@@ -110,11 +111,6 @@ def slopes(expr: Expr) -> list[tuple[Expr, Expr]]:
             for argument, slope in pairs
         ]
     return [(argument, slope) for argument, slope in pairs if slope is not ZERO]
-
-
-@lru_cache(maxsize=64)
-def _less_one(exponent: Expr) -> Expr:
-    return exponent - 1
 
 
 def _where_infinitely_steep(expr: Expr) -> Expr | None:
@@ -143,6 +139,8 @@ def inputs(expr: Expr) -> tuple[Expr, ...]:
     A function without a slope of its own is its definition. The test of a `where` only picks a
     branch, so it passes on no change.
     """
+    if not expr.args or expr.op in ARITHMETIC:
+        return expr.args
     if has_slopes(expr):
         return tuple(argument for argument, _ in slopes(expr))
     if expr.op in FUNCTIONS:

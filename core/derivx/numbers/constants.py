@@ -1,7 +1,7 @@
 """Exact real constants: formulas without names, whose sign is proven or left `Unclear`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from derivx.graph.expr import (
     ARITHMETIC,
@@ -16,9 +16,11 @@ from derivx.graph.walk import Failure, Unclear
 from derivx.isolation.deadline import Deadline
 from derivx.isolation.jobs import Job
 from derivx.numbers.balls import Balls, to_fraction
-from derivx.numbers.exponents import Exponent, Irrational
 from derivx.numbers.precision import precision
 from derivx.numbers.waves import WholeRanges, has_waves, pieces
+
+if TYPE_CHECKING:
+    from derivx.numbers.exponents import Exponent
 
 _PROOF_SECONDS = 4.0
 
@@ -123,7 +125,7 @@ class Constants:
                 return whole - int(side < 0), side == 0
         raise Unclear
 
-    def exponent(self, constant: Expr) -> Exponent:
+    def exponent(self, constant: Expr) -> "Exponent":
         if constant.rational is not None:
             return constant.rational
         if not self.sign(constant):
@@ -131,6 +133,8 @@ class Constants:
         ball = self.ball(constant, 320)
         if ball is None or has_waves(constant) or ball.rel_accuracy_bits() < 64:
             raise Unclear
+        from derivx.numbers.exponents import Irrational  # a smooth point does not need it
+
         return Irrational.of(constant, float(ball), self)
 
 

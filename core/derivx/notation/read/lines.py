@@ -1,5 +1,7 @@
 """Which line breaks end a statement, and which only continue it."""
 
+from operator import attrgetter
+
 from derivx.isolation.deadline import Deadline
 from derivx.notation.read.tokens import CLOSERS, CLOSING, Token
 
@@ -9,6 +11,8 @@ _NEVER_FIRST = ("+", "*", "/")
 
 def with_lines_joined(source: str, tokens: list[Token], deadline: Deadline) -> list[Token]:
     """The tokens without the line breaks inside brackets, or next to an operator."""
+    if "newline" not in map(attrgetter("kind"), tokens):
+        return tokens
     kept: list[Token] = []
     breaks: list[Token] = []  # those since the last token that was kept
     depth = 0

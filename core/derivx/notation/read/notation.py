@@ -58,6 +58,8 @@ class Notation(NamedTuple):
     """A pattern for a whole comment."""
     respellings: Sequence[tuple[str, str | Callable[[re.Match[str]], str]]] = ()
     """Patterns that are tried first at each token, with the plain text that they stand for."""
+    respelled_at: str = ""
+    """If it is given, the only characters at which one of them can start."""
     constants: Mapping[str, str | Refused] = {}
     """Rules for names that have no value of their own. An empty rule is a variable."""
     calls: Calls = {}

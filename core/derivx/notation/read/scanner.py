@@ -55,7 +55,7 @@ _TOKEN = rf"""(?P<space>[^\S\r\n]+ | (?:\\|\.\.\.|&)[^\S\r\n]*(?:\r\n|[\r\n]))
     | (?P<fraction>[{_FRACTIONS}])
     | (?P<symbol>[=!]==|\*\*|\.[*/^.]|[<>=!~:/]=|<>|[-=]>|&&|//|[-+*/^%％‰<>=!?:;,|&@()\[\]{{}}
         ≤≥≠↦√∛∜°⌊⌋⌈⌉])"""
-_INDEX = re.compile(r"\[\s*([0-9]{1,9})\s*\]|\[\[\s*([0-9]{1,9})\s*\]\]")
+_INDEX = r"\[\s*([0-9]{1,9})\s*\]|\[\[\s*([0-9]{1,9})\s*\]\]"
 # A comment that starts like this may well be a piece of the formula.
 _MATHEMATICS = r"(?:#|%|//|!) ?(?:[0-9.]+\s*(?:[-+*/^)]|$)|\(|[^\W\d](?:[-+*/^]|\s*$)|N\b)"
 _PRIMES = {"'": 1, "’": 1, "′": 1, "″": 2, "‴": 3, "⁗": 4}
@@ -82,8 +82,9 @@ def _token_pattern(is_for_ascii: bool) -> re.Pattern[str]:
 
 
 @cache
-def _by_lines(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.M)
+def _compiled(pattern: str, flags: int = 0) -> re.Pattern[str]:
+    """Far quicker than the cache of `re` itself."""
+    return re.compile(pattern, flags)
 
 
 def plain(text: str) -> str:
@@ -123,7 +124,7 @@ class Comments:
         return found.end()
 
     def _match(self, pattern: str, start: int) -> re.Match[str] | None:
-        return _by_lines(pattern).match(self.text, start) if pattern else None
+        return _compiled(pattern, re.M).match(self.text, start) if pattern else None
 
     def _is_remark(self, found: re.Match[str]) -> bool:
         """Where # has a meaning of its own, a comment starts its line or has words after it."""
@@ -163,7 +164,7 @@ class Scanner:
         self.notation = remarks.choice.notation
         self._comments = Comments(self.text, remarks)
         self._pattern = _token_pattern(self.text.isascii())
-        self._respellings = [(re.compile(old), new) for old, new in self.notation.respellings]
+        self._respelled_at = self.notation.respelled_at
 
     def tokens(self) -> list[Token]:
         text, position = self.text, 0
@@ -183,9 +184,10 @@ class Scanner:
         if start in self.signs:
             tokens.append(self.signs[start])
             return tokens[-1].end
-        for pattern, new in self._respellings:
-            if found := pattern.match(text, start):
-                return self._add_respelled(found, new, tokens)
+        if not self._respelled_at or symbol in self._respelled_at:
+            for old, new in self.notation.respellings:
+                if found := _compiled(old).match(text, start):
+                    return self._add_respelled(found, new, tokens)
         if symbol in _LONE_SYMBOLS:
             tokens.append(Token(symbol, symbol, start, start + 1))
             return start + 1
@@ -243,7 +245,7 @@ class Scanner:
         """With its index, if that is a plain number: x[2] is one name."""
         word = match[0]
         start, end = match.span()
-        index = _INDEX.match(match.string, end)
+        index = match.string.startswith("[", end) and _compiled(_INDEX).match(match.string, end)
         if index and not self._is_called_with_squares(word):
             word, end = f"{word}[{int(index[1] or index[2])}]", index.end()
         elif word.startswith("log") and self.source.startswith(_LOWERED, start + 3):
