@@ -105,7 +105,7 @@ def lambdify(formula: Any, order: int = 0, **options: Any) -> "Lambdified":
             raise InputError("an equation has no formula for its root", "Give order=1 or more.")
         return lambdified(formula.outputs, problem.names, None)
     try:
-        roots = formula.equations or formula.outputs
+        roots = formula.expressions
         entries = untidied(roots, formula.unknowns, problem.layout(), read.timeout)
     except OutOfTime:
         cause = f"the symbolic {problem.layout().kind} is past the limit of size or time"

@@ -66,6 +66,11 @@ class Formula(NamedTuple):
     """Of traced code that branches: the outputs hold only where each of these is 1."""
 
     @property
+    def expressions(self) -> tuple[Expr, ...]:
+        """What the text itself says: its equations if it has some, and else its outputs."""
+        return self.equations or self.outputs
+
+    @property
     def labels(self) -> tuple[str, ...]:
         """A name for each output: its title, or else f, or f1, f2 and so on. f'(2) is a value."""
         if len(self.titles) == 1:

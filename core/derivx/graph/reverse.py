@@ -75,13 +75,9 @@ def _outflow(
     if op in ("*", "/", "-"):
         for item, term in _of_operands(expr, moving, adjoint, system):
             yield item, ONE, term
-    elif _is_a_square(expr):
-        for base in moving:
-            yield base, ONE, adjoint * (system.value(_TWO) * system.value(base))
     elif has_slopes(expr):
-        for argument, slope in slopes(expr):
-            if argument in moving:
-                yield argument, ONE, adjoint * system.value(slope)
+        for argument, slope in _slopes(expr, moving, system):
+            yield argument, ONE, adjoint * slope
     elif op in COMPARISONS and not system.branch(expr):
         for branch, outcomes in zip(expr.args[2:], ((ONE, ZERO), (ZERO, ONE)), strict=True):
             if branch in moving:
@@ -89,6 +85,12 @@ def _outflow(
     else:  # a sum, a negation, a definition, or the branch that is taken
         for item in moving:
             yield item, ONE, -adjoint if op == "neg" else adjoint
+
+
+def _slopes(expr: Expr, moving: list[Expr], system: Coefficients) -> list[tuple[Expr, Any]]:
+    if _is_a_square(expr):
+        return [(base, system.value(_TWO) * system.value(base)) for base in moving]
+    return [(item, system.value(slope)) for item, slope in slopes(expr) if item in moving]
 
 
 def _is_a_square(expr: Expr) -> bool:

@@ -30,9 +30,7 @@ from derivx.problem.values import Coordinate
 
 
 def _calls(formula: Formula) -> list[Expr]:
-    return [
-        part for part in in_order(formula.equations or formula.outputs) if is_unknown_call(part)
-    ]
+    return [part for part in in_order(formula.expressions) if is_unknown_call(part)]
 
 
 def _rates(call: Expr, degree: int) -> list[str]:
@@ -53,7 +51,7 @@ def names_of_rates(formula: Formula, degree: int) -> list[str]:
 def only_arguments(formula: Formula) -> set[str]:
     """The names that need no value, as the t of r(t)."""
     plain = {call: number(1) for call in _calls(formula) if call.args[0].name}
-    roots = formula.equations or formula.outputs
+    roots = formula.expressions
     elsewhere = [substitute(worked_out(root), plain).names for root in roots]
     return {call.args[0].name for call in plain}.difference(*elsewhere)
 

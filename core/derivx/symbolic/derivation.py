@@ -58,7 +58,7 @@ class Derivation:
             if expr.args and name in formula.intermediates and name not in formula.names
             if not formula.has_derivatives  # y'' + y is to be in terms of x
         }
-        formulas = packed([*self._definitions, *(formula.equations or formula.outputs)])
+        formulas = packed([*self._definitions, *formula.expressions])
         defined = list(self._definitions.values())
         request = Request(formulas, defined, formula.unknowns, layout, point, seconds)
         self._job = Job("derivx.symbolic.drafting:drafts", request, seconds=seconds)

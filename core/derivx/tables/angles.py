@@ -44,7 +44,7 @@ def unconverted_degrees(problem: Problem, shape: Shape) -> list[str]:
     if not ((in_degrees or in_radians) and (formula := problem.formula)):
         return []
     given = {name: at for name, at in problem.constants.items() if name not in formula.unknowns}
-    roots = [substitute(root, given) for root in formula.equations or formula.outputs]
+    roots = [substitute(root, given) for root in formula.expressions]
     warnings = []
     for name in in_degrees:
         if function := next(_reached(name, roots), None):

@@ -25,7 +25,7 @@ def unconverted_percentages(problem: Problem, shape: Shape) -> list[str]:
     ]
     if not ((converted or in_percent) and (formula := problem.formula)):
         return []
-    parts = in_order(formula.equations or formula.outputs)
+    parts = in_order(formula.expressions)
     divided = frozenset[str]().union(*(part.names for part in parts if _takes_a_hundredth(part)))
     warnings = [
         f"the cells of {name} are read as fractions, 5% as 0.05, and the formula divides by 100"

@@ -283,7 +283,7 @@ def show_formula(formula: Formula, style: Style = TEXT) -> str:
 
 def _with_derivatives(formula: Formula, style: Style) -> str:
     """The f of each f'(x) is defined first."""
-    parts = in_order(formula.equations or formula.outputs)
+    parts = in_order(formula.expressions)
     primed = {p.title: p for p in parts if isinstance(p, Differentiation) and p.title}
     functions = [
         f"{style.name(title)}({style.name(asked.variable)}) = {show(asked.body, style)}"

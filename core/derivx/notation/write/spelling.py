@@ -45,7 +45,7 @@ class _Spelling(NamedTuple):
 def style_of(formula: Formula, must_read_back: bool = True) -> Style:
     """Text with the user's `ln`, `arcsin`, `log_3`, `sigmoid`, `^`, `|x|` and `e^x`."""
     source = _without_comments(formula)
-    parts = in_order(formula.equations or formula.outputs)
+    parts = in_order(formula.expressions)
     ops = {part.op for part in parts}
     taken = _taken(formula)
     has_powers_of_e = any(part.op == "**" and part.args[0] is E for part in parts)

@@ -126,7 +126,7 @@ def _inner_derivatives(
     formula: Formula, showing: Showing, deadline: Deadline
 ) -> Generator[Section, None, Formula]:
     """The working of each derivative in the formula. Returns the formula with their results."""
-    typed = formula.equations or formula.outputs
+    typed = formula.expressions
     within = InnerForms(Tidier([*map(with_calls, typed)], {})).within
     inner = [part for part in in_order(typed) if isinstance(part, Differentiation)]
     for asked in inner[:_MOST_ENTRIES]:

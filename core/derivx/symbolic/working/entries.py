@@ -24,7 +24,7 @@ class Entries:
         """By the index of the output. One is there once all its lines have been read."""
         self._formula = formula
         self._roots = roots
-        typed = formula.equations or formula.outputs
+        typed = formula.expressions
         self._tidier = Tidier(typed, formula.definitions)
         # A tidier orders terms as it first met them, and the results must read as the answer does.
         self._tidier_of_parts = Tidier(typed, formula.definitions)

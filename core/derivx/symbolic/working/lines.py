@@ -57,7 +57,7 @@ class Worksheet:
         self._tidier = tidier
         self._unknowns = formula.unknowns
         self._named = formula.definitions
-        self._decimals = decimals_in(formula.equations or formula.outputs)
+        self._decimals = decimals_in(formula.expressions)
         self._titles = dict(zip(formula.outputs, formula.titles, strict=True))
         self._taken = {name, *formula.names, *formula.labels, *formula.definitions.values()}
         rewritings = {

@@ -20,7 +20,7 @@ class Showing:
         styles = style_of(formula, must_read_back=False), latex_of(formula, must_read_back=False)
         self._text, self._latex = map(_with_primes, styles)
         self._names = {part: variable(name) for part, name in formula.definitions.items()}
-        self._has_decimals = bool(decimals_in([*(formula.equations or formula.outputs), *point]))
+        self._has_decimals = bool(decimals_in([*formula.expressions, *point]))
 
     def rows(self, lines: Iterable[Line]) -> list[Row]:
         """Without the lines that would only say again what stands above them."""

@@ -40,7 +40,7 @@ class Substitution:
             if not any(isinstance(part, Enclosed) for part in in_order([value]))
         }
         typed = [*self._writable.values()] if point.in_decimals else []
-        self._decimals = decimals_in([*(formula.equations or formula.outputs), *typed])
+        self._decimals = decimals_in([*formula.expressions, *typed])
         self._showing = Showing(formula._replace(definitions={}), typed)
 
     def section(self, labels: Sequence[Math], forms: Sequence[Expr | None]) -> Section:
