@@ -70,7 +70,7 @@ def at_many_points(order, count):
 
 
 def row(job, peer, theirs, ours):
-    return job, peer, f"{theirs * 1e3:.3g}", f"{ours * 1e3:.3g}", f"{ours / theirs:.2g}"
+    return job, peer, f"{theirs * 1e3:,.2f}", f"{ours * 1e3:,.2f}", f"{ours / theirs:.2g}"
 
 
 def main():

@@ -93,10 +93,12 @@ def test_a_power_of_two_becomes_one_of_ten_with_fifteen_right_digits():
             assert abs(ratio - 1) < 3e-15
 
 
-def test_an_exponent_too_large_to_scale_is_left_to_balls(cli):
-    ran = cli("exp(-x)", "--points", "-", "-q", stdin="1e9\n")
-    with mp.workdps(40):
-        assert abs(mp.mpf(ran.out) / mp.exp(-(10**9)) + 1) < 1e-12
+@pytest.mark.parametrize("power", [9, 18, 20])
+def test_an_exponent_too_large_to_scale_is_left_to_balls(cli, monkeypatch, power):
+    monkeypatch.delattr(ExactRows, "answer")
+    ran = cli("exp(-x)", "--points", "-", "-q", stdin=f"1e{power}\n")
+    with mp.workdps(60):
+        assert abs(mp.mpf(ran.out) / mp.exp(-(10**power)) + 1) < 1e-15
 
 
 def graph(text):

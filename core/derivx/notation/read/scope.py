@@ -69,19 +69,21 @@ class Scope:
         self.has_derivatives = False
         self.orders: list[str] = []
         """The texts such as f^{(4)} that were read as derivatives."""
-        self.has_primes = any(name.endswith(PRIME) for name in given) or any(
-            token.kind == PRIME for token in tokens.items
-        )
+        kinds = {token.kind for token in tokens.items}
+        self.has_primes = PRIME in kinds or any(name.endswith(PRIME) for name in given)
         """In the text, or in the names that have values."""
         self.has_plain_e = False
         """Whether Euler's number was typed as the letter that a variable could have."""
-        self.uncalled = {
+        self._spellings = {name.lower(): name for name in sorted(given)}
+
+    @lazy
+    def uncalled(self) -> set[str]:
+        """The names that stand somewhere with no bracket after them."""
+        return {
             name.text
-            for name, following in pairwise(tokens.items)
+            for name, following in pairwise(self.tokens.items)
             if name.kind == "name" and following.kind not in ("(", "[", PRIME)
         }
-        """The names that stand somewhere with no bracket after them."""
-        self._spellings = {name.lower(): name for name in sorted(given)}
 
     @lazy
     def unknown_functions(self) -> "UnknownFunctions":

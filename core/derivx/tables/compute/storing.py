@@ -6,6 +6,7 @@ Only those within the tolerance are stored. A value beyond doubles keeps its own
 from typing import Any
 
 import numpy as np
+from flint import arb
 
 from derivx.exact.digits import DOUBLE_DIGITS, from_ball
 from derivx.functions.target import Array
@@ -18,6 +19,7 @@ TOLERANCE = 1e-12
 _ROUNDED_TOLERANCE = 0.99 * TOLERANCE
 # A ball with this many right bits is within a rounding of its nearest double.
 _ENOUGH_BITS = 56
+_LARGEST_EXPONENT = 10**18
 
 
 def is_within(tolerance: float, bound: Bound) -> Any:
@@ -46,20 +48,32 @@ def store_long(answers: Answers, column: int, rows: Array, is_open: Array, found
 
 
 def store_balls(answers: Answers, column: int, rows: Array, is_open: Array, found: Array) -> Array:
+    filled, far = [], []
     balls = np.broadcast_to(found, len(rows))[is_open]
-    pairs = zip(rows[is_open].tolist(), balls, strict=True)
-    return np.array([row for row, ball in pairs if _store_ball(answers, column, row, ball)], int)
+    for row, ball in zip(rows[is_open].tolist(), balls, strict=True):
+        if not (ball.is_zero() or ball.rel_accuracy_bits() >= _ENOUGH_BITS):
+            continue
+        if ball.is_zero() or SMALLEST_NORMAL < abs(float(ball)) < LARGEST:
+            answers.numbers[row, column] = float(ball)
+        elif in_two_parts := _ball_in_decimal(ball):
+            far.append((row, *in_two_parts))
+        elif proven := from_ball(ball, DOUBLE_DIGITS):
+            answers.write(column, [row], [proven.decimal])
+        else:
+            continue
+        filled.append(row)
+    if far:
+        answers.write_far(column, *map(np.array, zip(*far, strict=True)))
+    return np.array(filled, int)
 
 
-def _store_ball(answers: Answers, column: int, row: int, ball: Any) -> bool:
-    if not (ball.is_zero() or ball.rel_accuracy_bits() >= _ENOUGH_BITS):
-        return False
-    if ball.is_zero() or SMALLEST_NORMAL < abs(float(ball)) < LARGEST:
-        answers.numbers[row, column] = float(ball)
-        return True
-    if proven := from_ball(ball, DOUBLE_DIGITS):
-        answers.write(column, [row], [proven.decimal])
-    return proven is not None
+def _ball_in_decimal(ball: Any) -> tuple[float, int] | None:
+    """As a mantissa and a power of ten, if an array can hold that. Proven digits take longer."""
+    exponent = (abs(ball.mid()).log() / arb.const_log10()).mid().floor()
+    if not abs(exponent) < _LARGEST_EXPONENT:
+        return None
+    whole = int(exponent.unique_fmpz())
+    return float(ball.mid() / arb(10) ** whole), whole
 
 
 def _is_normal(values: Array) -> Any:

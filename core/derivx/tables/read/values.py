@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from derivx import limits
 from derivx.errors import InputError, clipped
-from derivx.notation.read.measurements import measurement
 from derivx.tables.read.numerals import NUMBER, Numerals, StoredNumber, is_numeric
 
 _DIGITS = re.compile(r"[0-9]*[.,]?[0-9]+(?:[.,'’][0-9]+)*")
+if TYPE_CHECKING:
+    from derivx.notation.read.measurements import Measurement
+
 # It spares nearly all text the grammar of measurements, which no long text is given.
 _STARTS_LIKE_A_MEASUREMENT = re.compile(r"[\s$(]*[-+−]?[.,]?[0-9].{0,200}")
 _USUAL_MEASUREMENT = re.compile(r"-?[0-9]{1,20}[.,][0-9]{1,20}(?: ?± ?[0-9]+[.,][0-9]+|\([0-9]+\))")
@@ -67,9 +69,15 @@ def is_measurement(cell: str) -> bool:
         return False
     text = _rewritten(cell, lambda digits: _ALL_MARKS_BUT_THE_LAST.sub("", digits))
     try:
-        return measurement(text.replace(",", ".")) is not None
+        return _measurement(text.replace(",", ".")) is not None
     except InputError:
         return True
+
+
+def _measurement(text: str) -> "Measurement | None":
+    from derivx.notation.read.measurements import measurement  # its patterns are slow to compile
+
+    return measurement(text)
 
 
 def numerals_in(cell: str) -> list[str]:
@@ -87,7 +95,7 @@ def value_of(cell: str, numerals: Numerals) -> CellValue:
     if isinstance(cell, StoredShare | StoredPercentage):
         stored_whole = 1 if isinstance(cell, StoredShare) else 100
         return CellValue(numerals.read(cell), whole=stored_whole, is_numeral=False)
-    found = measurement(_rewritten(cell, numerals.read)) if is_measurement(cell) else None
+    found = _measurement(_rewritten(cell, numerals.read)) if is_measurement(cell) else None
     if found is None:
         return CellValue(numerals.read(cell))
     if found.in_degrees:
