@@ -66,7 +66,7 @@ def main():
         rows = []
         for name, (peer, file, arguments) in jobs.items():
             commands = (script(peer, file), [DERIVX, *arguments, "--points", file])
-            theirs, ours = np.median([list(map(process, commands)) for _ in range(5)], axis=0)
+            theirs, ours = np.median([list(map(process, commands)) for _ in range(9)], axis=0)
             times = (f"{value:.2f}" for value in (theirs[0], ours[0], ours[0] / theirs[0]))
             rows.append((name, *times, f"{theirs[1]:.0f}", f"{ours[1]:.0f}"))
         table(("table", "Polars, s", "derivx, s", "ratio", "Polars, MB", "derivx, MB"), rows)

@@ -16,6 +16,9 @@ _HANKEL_WORST = 1e-14
 # The rule's error is about exp(-(pi/step)**2) = 4e-23, and the first weight left out is 1e-24.
 _STEP, _NODES = _LONG(7) / 16, 16
 _TAYLOR_REACH, _TAYLOR_TERMS = 0.5, 15  # the first term left out is 1e-23
+_PLACES = (np.arange(_NODES, 0, -1) * _STEP) ** 2
+_WEIGHTS = np.exp(-_PLACES)
+_TAYLOR = [1 / _LONG(factorial(k) * (2 * k + 1)) for k in reversed(range(_TAYLOR_TERMS))]
 
 
 def _hankel(n: Any, u: Any, quarter_turns: int) -> tuple[Any, Any]:
@@ -58,15 +61,14 @@ def erfc(u: Any) -> tuple[Any, Any]:
     x = np.maximum(abs(u), _TAYLOR_REACH)
     square = x * x
     total = _LONG(0)
-    for k in range(_NODES, 0, -1):
-        place = (k * _STEP) ** 2
-        total = total + np.exp(-place) / (place + square)
+    for place, weight in zip(_PLACES, _WEIGHTS, strict=True):
+        total = total + weight / (place + square)
     tail = 2 * _STEP / _PI * np.exp(-square) * (x * total + 1 / (2 * x))
     pole = 2 / (np.exp(2 * _PI / _STEP * np.minimum(x, _PI / _STEP)) - 1)
     tail = tail - np.where(x < _PI / _STEP, pole, 0)
     series, falling = _LONG(0), -u * u
-    for k in range(_TAYLOR_TERMS - 1, -1, -1):
-        series = series * falling + 1 / _LONG(factorial(k) * (2 * k + 1))
+    for coefficient in _TAYLOR:
+        series = series * falling + coefficient
     near = 1 - 2 / np.sqrt(_PI) * u * series
     value = np.where(abs(u) < _TAYLOR_REACH, near, np.where(u < 0, 2 - tail, tail))
     # The exponential magnifies the rounding of the square, and of a scaled argument.

@@ -102,10 +102,14 @@ def arithmetic(form: FloatFormat, op: str, left: Bound, right: Bound | None = No
     else:
         result = _sum(form, op, left, right)
     # Doubles are the first pass, where the test would cost more than it saves.
-    if form.is_long and np.any(known := (left.error == 0) & (right.error == 0)):
-        exact = known & _is_exact(form, op, left, right, result)
+    if form.is_long and _has_a_zero(left.error) and _has_a_zero(right.error):
+        exact = (left.error == 0) & (right.error == 0) & _is_exact(form, op, left, right, result)
         return Bound(result.value, result.size, np.where(exact, 0, result.error)[()])
     return result
+
+
+def _has_a_zero(error: Any) -> bool:
+    return bool(np.count_nonzero(error) < error.size)
 
 
 def _is_nothing(error: Any) -> bool:

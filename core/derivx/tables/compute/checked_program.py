@@ -21,7 +21,7 @@ from derivx.functions.target import Array
 from derivx.graph.expr import Expr, in_order
 from derivx.graph.walk import Unclear
 from derivx.isolation.deadline import OutOfTime, until
-from derivx.numbers.bounds import DOUBLE, SMALLEST_NORMAL
+from derivx.numbers.bounds import DOUBLE, SMALLEST_NORMAL, least
 from derivx.tables.compute.inputs import Inputs
 
 _FLAGS: dict[str, Any] = {"all": "raise", "invalid": "ignore"}
@@ -108,11 +108,11 @@ def _function(kernel: Kernel, vanishing: int | None, *args: Any, out: Array) -> 
     with np.errstate(all="ignore"):
         kernel(*args, out=out)
     size = abs(out)
-    if not DOUBLE.faint <= size.min() <= size.max() < np.inf:
+    if not DOUBLE.faint <= least(size) <= size.flat[size.argmax()] < np.inf:
         _spoil(out, DOUBLE.faint, vanishing is not None and args[vanishing] == 0)
 
 
-def _spoil(out: Array, least: float, may_be_zero: Any) -> None:
+def _spoil(out: Array, smallest: float, may_be_zero: Any) -> None:
     size = abs(out)
-    is_kept = ((size >= least) & (size < np.inf)) | (may_be_zero & (size == 0))
+    is_kept = ((size >= smallest) & (size < np.inf)) | (may_be_zero & (size == 0))
     out[~is_kept] = np.nan

@@ -81,14 +81,15 @@ class Stages:
         block = _Settling(self, inputs, answers)
         with suppress(OutOfTime):
             block.by_the_program()
-        if block.is_done.all():
-            return np.empty(0, int)
-        block.in_doubles()
-        block.by_blueprints()
-        block.in_a_tail()
-        block.by_proofs_of_zero()
+        if not (block.is_done | block.is_near).all():
+            block.in_doubles()
+            block.by_blueprints()
+            block.in_a_tail()
+            block.by_proofs_of_zero()
         if HAS_LONG_DOUBLES:
             block.in_long_doubles()
+        if block.is_done.all():
+            return np.empty(0, int)
         with suppress(OutOfTime):  # more precision would only take longer
             block.in_balls(_FIRST_BITS, ~block.is_done)
             block.by_blueprints()  # balls have cleared the rows that lie only near a break
