@@ -61,6 +61,8 @@ def test_a_gradient_is_the_same_each_way(seed):
         ("sign(x)", 3, 1),
         ("floor(x)", math.inf, math.inf),
         ("floor(x)/2", 3.5, 1.5),
+        ("floor(x)**2*floor(x)", 1e150, math.inf),
+        ("ceil(x)", -0.3, -0.0),  # as C's ceil
         *((text, math.nan, math.nan) for text in ("max(x, 1)", "max(1, x)", "sign(x)")),
         *((text, math.nan, math.nan) for text in ("min(x, 1)", "min(1, x)", "where(x > 0, 1, 2)")),
         *(("max(x, 1) + 10*min(x, 1)", x, value) for x, value in ((3, 13), (-2, -19))),

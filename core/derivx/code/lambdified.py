@@ -21,7 +21,7 @@ _NUMBERS = frozenset({float, int, np.float64})
 
 
 class Lambdified(partial[Any]):
-    """Its numbers are plain doubles, with no proof. Outside the domain they are NaN.
+    """Its numbers are plain doubles, with no proof, and with no test of the domain.
 
     With several entries, the result has their axes first, then those of the arguments.
     """

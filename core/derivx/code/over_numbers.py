@@ -30,6 +30,7 @@ _PLAIN: dict[str, Any] = {
     "double": np.float64,
     "pow": math.pow,
     "abs": abs,
+    "floor": lambda u: float(math.floor(u)),
     "sign": lambda u: 1.0 if u > 0 else -1.0 if u < 0 else u * 0,
     "min": lambda u, v: u if u <= v or u != u else v,
     "max": lambda u, v: u if u >= v or u != u else v,
