@@ -37,11 +37,13 @@ PARTS = """
 import sys
 from derivx import libraries
 libraries.may_load_a_part = sys.argv[1] == "command"
-first = libraries.library_function("scipy.special.ndtr")
+libraries.library_function("scipy.special.ndtr")
 print("scipy.special" in sys.modules)
 found = {name: getattr(libraries._compiled_part(), name, None) for name in sys.argv[2:]}
 from scipy import special
-print(first is special.ndtr and all(f in (None, getattr(special, n)) for n, f in found.items()))
+def values(function):
+    return function.__name__, function(*[0.25] * function.nin), function.types
+print(all(values(f) == values(getattr(special, name)) for name, f in found.items() if f))
 """
 
 

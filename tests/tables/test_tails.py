@@ -81,7 +81,7 @@ def test_the_bound_of_a_scaled_number_covers_its_error(formula):
         (values, _, errors, _), powers = Scaled(doubles, doubles).value(parse(formula).outputs[0])
         for x, value, error, power in zip(cells, values, errors, powers + 0 * values, strict=True):
             true = eval(formula, {**vars(mp), "x": mp.mpf(x)}) / mp.mpf(2) ** int(power)
-            assert abs(value - true) <= error < 1e-11 * abs(true)
+            assert abs(float(value) - true) <= float(error) < 1e-11 * abs(true)
 
 
 def test_a_power_of_two_becomes_one_of_ten_with_fifteen_right_digits():

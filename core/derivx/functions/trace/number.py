@@ -93,7 +93,9 @@ def as_recording(number: Any, tape: Tape) -> Any:
 
 
 def _as_double(value: Any, tape: Tape) -> float:
-    if not isinstance(value, int | Fraction):
+    # Where a long double is a double, NumPy may give one in a double's place.
+    is_a_double = isinstance(value, np.floating) and value.itemsize == 8
+    if not (is_a_double or isinstance(value, int | Fraction)):
         tape.stop(f"it computes a {type(value).__name__} number")
     return float(value)
 

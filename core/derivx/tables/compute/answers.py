@@ -87,7 +87,9 @@ class Answers:
         size = abs(mantissas)
         mantissas = np.where((size < 1) | (size >= 10), np.sign(mantissas), mantissas)
         self.numbers[rows, column] = np.nan
-        self.far.append(Far(column, rows, mantissas, exponents.astype(int) + (size >= 10)))
+        self.far.append(
+            Far(column, rows, mantissas.astype(float), exponents.astype(int) + (size >= 10))
+        )
 
     def take(self, found: "Answers", rows: Array) -> None:
         """The answers of some rows, in place of any numbers that they have."""
