@@ -83,7 +83,7 @@ class Inputs:
         is_normal = (size >= SMALLEST_NORMAL) & (size <= LARGEST)
         return np.where(is_normal | self._is_exact(name), values, np.nan)
 
-    def doubles(self, rows: Array | slice, moving: Collection[str]) -> Bounded:
+    def doubles(self, rows: Array, moving: Collection[str]) -> Bounded:
         """`moving` are the names in which a formula must be smooth."""
 
         def column(name: str) -> Bound:
@@ -137,6 +137,6 @@ class Inputs:
         system = Rationals(column, self.deadline)
         return system
 
-    def _is_exact_in(self, name: str, rows: Array | slice) -> Array | bool:
+    def _is_exact_in(self, name: str, rows: Array) -> Array | bool:
         is_exact = self._is_exact(name)
         return is_exact if isinstance(is_exact, bool) else is_exact[rows]
