@@ -6,8 +6,11 @@ import mpmath as mp
 import numpy as np
 import pytest
 
+import oracle
+from derivx.catalogue import FUNCTIONS
 from derivx.graph.expr import ZERO, in_order
 from derivx.graph.forward import partial
+from derivx.libraries import library_function
 from derivx.notation.read.reading import parse
 from derivx.numbers.bounded import Bounded, rounded
 from derivx.numbers.scaled import Scaled, in_decimal
@@ -36,6 +39,7 @@ TAILS = {
     "log(exp(x) + 1)": (lambda x: mp.log1p(mp.exp(x)), logistic, "-900.1", "-20000.7"),
     "log(2*exp(-x))": (lambda x: mp.log(2) - x, lambda x: -1, "900.1", "20000.7"),
     "sqrt(exp(x))": (lambda x: mp.exp(x / 2), lambda x: mp.exp(x / 2) / 2, "900.1 901", "20000.7"),
+    "e^(-x)": (lambda x: mp.exp(-x), lambda x: -mp.exp(-x), "2500.1", "3000000.1"),
     "2^x": (lambda x: 2**x, lambda x: mp.log(2) * 2**x, "1100.1", "-90000.1"),
     "erfc(x)": (mp.erfc, lambda x: -2 * mp.exp(-x * x) / mp.sqrt(mp.pi), "28.1", "300.7"),
     "normcdf(x)": (mp.ncdf, mp.npdf, "", "-40.3 -300.7"),
@@ -82,6 +86,17 @@ def test_the_bound_of_a_scaled_number_covers_its_error(formula):
         for x, value, error, power in zip(cells, values, errors, powers + 0 * values, strict=True):
             true = eval(formula, {**vars(mp), "x": mp.mpf(x)}) / mp.mpf(2) ** int(power)
             assert abs(float(value) - true) <= float(error) < 1e-11 * abs(true)
+
+
+@pytest.mark.parametrize("entry", [e for e in FUNCTIONS.values() if e.tail], ids=lambda e: e.name)
+def test_the_factor_of_a_tail_keeps_to_its_allowance(entry):
+    with mp.workdps(60):
+        for u in np.geomspace(1e-3, 1e4, 200).tolist():
+            exponent = eval(entry.tail.exponent, {"u": mp.mpf(u)})
+            true = oracle.real(entry.name, mp.mpf(u)) / mp.exp(exponent)
+            assert (
+                abs(float(library_function(entry.tail.factor)(u)) / true - 1) < entry.ulps / 2**52
+            )
 
 
 def test_a_power_of_two_becomes_one_of_ten_with_fifteen_right_digits():

@@ -16,6 +16,7 @@ from derivx.graph.expr import (
     ARITHMETIC,
     COMPARISONS,
     ONE,
+    E,
     Expr,
     in_order,
     multiplied_out,
@@ -109,7 +110,9 @@ class Scaled(Walker[Wide]):
     def _beyond_doubles(self, expr: Expr) -> Steps[Wide]:
         op, args = expr.op, expr.args
         if op == "**":
-            return (yield node("exp", node("*", args[1], node("log", args[0]))))
+            base, exponent = args
+            log = node("log", base)
+            return (yield node("exp", exponent if base is E else node("*", exponent, log)))
         if op in COMPARISONS:
             gap, yes, no = yield from each((node("-", *args[:2]), *args[2:]))
             taken = _either(COMPARISONS[op](gap.mantissa.value, 0), yes, no)
