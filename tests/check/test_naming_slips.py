@@ -9,7 +9,7 @@ from pieces import QUIET, assert_close, claim_of, estimate_of, floats, plain_poi
 
 from derivx.check.judge.comparison import ComparisonTable
 from derivx.check.judge.entries import EntryNames
-from derivx.check.judge.slips import slips
+from derivx.check.judge.slips import _measured, slips
 from derivx.check.judge.worst import mismatch, worst_entry
 from derivx.check.measure.estimates import Measurements
 
@@ -183,3 +183,7 @@ def test_a_mismatch_is_in_the_units_of_the_user():
     found = mismatch(estimate, 1, names_of(2, 1))
     assert (found.entry, found.expected, found.claimed) == ("df[1]/dx[0]", "-7.0", "-5.25")
     assert_close([found.tolerance, found.relative_error], [0.15 + 0.35, 0.25])
+
+
+def test_a_rough_factor_keeps_the_digits_that_tell_it_from_1():
+    assert _measured(1.00234567, 0.5, differs_from=1) == "1.002"

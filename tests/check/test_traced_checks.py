@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, sparse, special
 
 from derivx import assert_derivative, check_derivative
+from derivx.check.measure.own_rounding import _by_value
 from gradients import CASES, mutants
 
 TRACE = "the chain rule, on a trace of the code"
@@ -266,3 +267,8 @@ def test_the_command_can_leave_tracing_out(cli, tmp_path):
         'version = 1\n[[check]]\npython = "m.py:f"\nclaim = "3*x"\nat = 1\ntrace = false\n'
     )
     assert "richardson" in cli("check", "--suite", "s.toml").out
+
+
+def test_a_claimed_entry_finds_its_rounding_from_either_side_of_its_value():
+    claimed, values = np.array([2.99, 3.01, 4.0]), np.array([3.0, 7.0])
+    np.testing.assert_equal(_by_value(claimed, values, np.array([0.1, 0.2])), [0.1, 0.1, np.nan])

@@ -6,6 +6,11 @@ import shlex
 import pytest
 
 import derivx
+from derivx.functions.sources import source_of
+from derivx.problem.binder import Binder
+from derivx.problem.options import Options
+from derivx.study.critical import CriticalStudy
+from derivx_cli.pictures.critical import marked_curve
 
 
 def test_the_page_ends_with_what_is_proven(cli):
@@ -147,3 +152,15 @@ def test_python_has_a_range_only_for_critical_points():
 def test_what_has_no_critical_points_is_refused(cli, line, cause):
     ran = cli(*shlex.split(line), "--critical")
     assert (ran.code, ran.out) == (2, "") and cause in ran.err
+
+
+def test_a_closed_form_that_says_less_than_its_digits_is_left_out(cli):
+    formula = "log(x)/log(2) + (x - 8)^2 - (x - 8)/(8*log(2))"  # f(8) is log(8)/log(2)
+    row = cli(formula, "--critical", "--range", "7:9", "-f", "csv").out.splitlines()[1]
+    assert row == "8.0000000000000000,3.0000000000000000,minimum,,8,"
+
+
+def test_the_picture_marks_each_point_at_its_place():
+    study = CriticalStudy(Binder(source_of("x^3 - 3*x"), Options.read({"critical": True})))
+    marks = marked_curve(study, study.answer.found).series[-1]
+    assert (marks.x[::2], marks.y[::2]) == ([-1, 1], [2, -2])

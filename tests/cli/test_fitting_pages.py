@@ -7,6 +7,7 @@ import pytest
 from derivx.problem.values import constant
 from derivx.symbolic.record import Written
 from derivx_cli.formats.shared.closed_form import helps
+from derivx_cli.formats.terminal import _break_in
 
 # Each is a point as it was typed, and the closed form of some derivative there.
 HELPFUL = """
@@ -97,3 +98,8 @@ def test_a_wide_matrix_is_split_and_each_part_names_its_variables(cli):
     text = cli("[x/3,y/7]", "--at", "[1,1]", "-m", "exact", "-d", "40", "-f", "latex").out
     below = re.findall(r"\\frac\{\\partial \(f_\{1\}, f_\{2\}\)\}\{\\partial (.*?)\} =", text)
     assert below == ["(x, y)", "x", "y"]
+
+
+@pytest.mark.parametrize("width", [12, 13])
+def test_a_line_may_fill_the_width_before_a_space(width):
+    assert _break_in("12345 " + "7" * (width - 6) + " 890", width) == width

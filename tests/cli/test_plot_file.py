@@ -10,6 +10,7 @@ from pytest import approx
 from derivx.numeric.methods import EXACT, METHODS
 from derivx_cli.pictures import plot_file
 from derivx_cli.pictures.chart import Chart, Series
+from derivx_cli.pictures.plot_file import _look
 from derivx_cli.pictures.request import Pictures
 
 BLUE, RED, GREEN, PINK = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
@@ -204,3 +205,9 @@ def test_data_is_in_utf_8_and_a_page_in_the_terminals_encoding(monkeypatch, besi
     monkeypatch.setattr(sys, "stdout", stream)
     Pictures(in_terminal=False, file=None).of_study(None, "±", beside_data)
     assert stream.buffer.getvalue() == written
+
+
+def test_a_methods_own_values_are_not_drawn_like_its_prediction():
+    line, guide = (Series("", [0, 1], [0, 1], kind, 0, "central") for kind in ("line", "guide"))
+    chart = Chart("", "x", "y", (0, 1), (0, 1), [line, guide])
+    assert _look(line, chart, True)["linestyle"] == "-" != _look(guide, chart, True)["linestyle"]

@@ -150,3 +150,10 @@ def test_each_partial_sum_of_many_terms_has_its_own_names_and_size(step):
     for count in range(200)[::step]:
         assert sums[count].names == {f"s{step}_{index}" for index in range(count + 1)}
         assert sums[count].size == 1 + 3 * count
+
+
+def test_a_long_sum_keeps_the_names_of_only_a_few_of_its_parts():
+    sums = [variable("few_0")]
+    for count in range(1, 200):
+        sums.append(node("+", sums[-1], variable(f"few_{count}")))
+    assert sum(bool(part._names) for part in sums[40:]) == 160 // 32

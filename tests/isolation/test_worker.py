@@ -211,3 +211,10 @@ def test_a_pipe_with_a_high_descriptor_can_be_watched():
     assert system.has_input(high, 0)
     os.close(high)
     os.close(reading)
+
+
+def test_a_worker_that_is_late_with_its_first_reply_is_ended(worker):
+    worker.submit(time.sleep, 60)
+    with pytest.raises(OutOfTime):
+        list(worker.results(lambda: Deadline(0.05)))
+    assert not worker.is_open

@@ -64,3 +64,8 @@ def test_every_call_is_counted():
 def test_steps_that_never_enter_the_domain_leave_the_usual_answer():
     (method,) = richardson("log(x)", 1e-300, step="0.2").methods
     assert method.derivative == pytest.approx(1e300, rel=1e-10)
+
+
+def test_the_tableau_of_a_mixed_partial_shows_the_steps_of_its_first_variable(cli):
+    options = "--partial", "x,y", "-m", "richardson", "--step-ratio", "2", "--explain"
+    assert "\n5.120e+02  3.25\n" in cli("x*y^3", "--at", "x=1000,y=1", *options).out

@@ -1,5 +1,8 @@
 """The parts of the smoother, against SciPy and dense algebra."""
 
+import math
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.interpolate import BSpline
@@ -9,6 +12,7 @@ from derivx.samples.banded import band_of_inverse
 from derivx.samples.basis import Basis
 from derivx.samples.rounding import digits_written, rounding_errors
 from derivx.samples.series import Entries, Series
+from derivx.samples.smoothing import _widest_bandwidth
 from derivx.samples.spline import Noise, Space
 from derivx.samples.thinning import thinned
 
@@ -85,3 +89,11 @@ def test_a_thinned_series_has_the_moments_of_its_rows():
 def test_the_rounding_is_read_from_the_digits(cells, steps):
     found = rounding_errors(np.array(cells.split(), float), digits_written(cells.split()))
     assert found * 12**0.5 == pytest.approx(steps)
+
+
+@pytest.mark.parametrize("degree", [2, 5])
+def test_the_widest_bandwidth_lets_99_percent_of_a_wave_through(degree):
+    bandwidth = _widest_bandwidth(SimpleNamespace(wave=24.0), degree)
+    assert (2 * math.pi * bandwidth / 24) ** (2 * degree) == pytest.approx(
+        0.01
+    )  # what it takes off

@@ -330,3 +330,7 @@ def test_latex_compiles_with_no_package(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "page.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout
+
+
+def test_a_quotient_of_trigonometric_functions_is_tried_in_sines():
+    assert differentiate("sec(x)/tan(x)").symbolic == "-csc(x)*cot(x)"

@@ -10,7 +10,11 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from derivx import InputError, differentiate
+from derivx import InputError, differentiate, limits
+from derivx.functions.trace import holding
+from derivx.functions.trace.record import Untraced
+from derivx.functions.trace.tape import Stopped, Tape
+from derivx.graph.expr import ONE
 
 
 def guarded_sinc(x):
@@ -199,3 +203,38 @@ def test_a_parameter_that_escapes_is_a_constant_and_leaves_no_formula():
     assert (result.traced, result.derivative, result.symbolic) == (True, 12, None)
     with pytest.raises(InputError, match="branch"):
         differentiate(function, at="x=3,a=2", wrt="x", code="c")
+
+
+def test_an_infinity_is_followed_only_where_the_result_does_without_it():
+    assert differentiate(lambda x: 1 / (x + math.inf) + x, 1).traced
+    assert "infinity" in differentiate(lambda x: min(x * math.inf, 2) + x, 1).notes[0]
+
+
+def test_a_run_that_was_stopped_cannot_go_on():
+    tape = Tape()
+    with tape.running():
+        with pytest.raises(Stopped):
+            tape.stop("it must")
+        with pytest.raises(Stopped):
+            tape.spend(0)
+
+
+def test_a_comparison_counts_as_two_operations(monkeypatch):
+    monkeypatch.setattr(limits, "TRACED_OPERATIONS", 3)
+    tape = Tape()
+    with tape.running():
+        tape.decide("<", (0, 1.0), True, (0.5, 1.0))
+        with pytest.raises(Stopped):
+            tape.decide("<", (0, 2.0), True, (0.5, 2.0))
+
+
+def test_real_calls_move_a_zero_by_its_scale_and_a_small_number_by_its_own_size():
+    x = np.array([0.0, 1e-9])
+    calls = holding.real_calls(lambda points: points, x, x, np.ones(2), sides=[1])
+    shares = (calls.points[-1] - x) / holding.NARROW_STEP / [1, 1e-9]
+    assert ((shares > 0.49) & (shares < 1.01)).all()
+
+
+def test_a_trace_with_fewer_values_than_a_real_call_is_refused():
+    with pytest.raises(Untraced, match="another number of values"):
+        holding.Beside([ONE], [], None, holding.Calls(np.ones((1, 1)), np.ones((1, 2))))

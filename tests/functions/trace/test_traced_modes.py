@@ -255,3 +255,10 @@ def test_digits_in_rows_of_different_branches(python):
         expected = [12, mp.exp(0.5), 27, mp.exp(0.25)]
         gaps = [abs(mp.mpf(a) - b) for a, b in zip(ran.out.split(), expected, strict=True)]
     assert max(gaps) < 1e-24
+
+
+@pytest.mark.parametrize(("body", "branches"), [("x * x", False), ("x if x > 0 else -x", True)])
+def test_the_page_says_if_a_proof_holds_only_on_some_branches(cli, tmp_path, body, branches):
+    name = f"only_{branches}.py"
+    (tmp_path / name).write_text(f"def f(x):\n    return {body}\n")
+    assert ("on the branches" in cli("--python", f"{name}:f", "--at", "1").out) == branches
