@@ -8,6 +8,7 @@ import pytest
 
 from derivx.graph.expr import node, number, variable
 from derivx.graph.layout import Layout
+from derivx.numbers import bounds
 from derivx.numbers.bounds import Bound
 from derivx.tables.compute import breaks, stages, storing
 from derivx.tables.compute.answers import STATUSES, Answers
@@ -34,7 +35,7 @@ def inputs_of(cells):
     [(12, 2.9, True), (12, 3, True), (12, 3.1, False), (np.inf, 3, False), (12, np.nan, False)],
 )
 def test_a_value_is_right_if_its_error_is_a_small_share_of_it(size, error, is_within):
-    assert storing.is_within(0.25, Bound(-size, size, error)) == is_within
+    assert bounds.is_within(0.25, Bound(-size, size, error)) == is_within
 
 
 @pytest.mark.skipif(not HAS_LONG_DOUBLES, reason="a long double is a double here")

@@ -57,6 +57,16 @@ class Bound(NamedTuple):
         return self.size + self.error == 0
 
 
+def is_within(tolerance: float, bound: Bound) -> Any:
+    """Where the number is finite, and its error is at most this share of it."""
+    return (bound.error <= tolerance * bound.size) & (bound.size < np.inf)
+
+
+def is_normal(size: Any) -> Any:
+    """Where a double of this size is finite and has all its digits."""
+    return (size >= SMALLEST_NORMAL) & (size <= LARGEST)
+
+
 def least(numbers: Any) -> Any:
     """The smallest, or a NaN if there is one. NumPy's argmin is quicker than its min."""
     return numbers.flat[numbers.argmin()] if numbers.ndim else numbers
@@ -101,7 +111,7 @@ def arithmetic(form: FloatFormat, op: str, left: Bound, right: Bound | None = No
         result = _quotient(form, left, right)
     else:
         result = _sum(form, op, left, right)
-    # Doubles are the first pass, where the test would cost more than it saves.
+    # In doubles, which take many more rows, the test would cost more than it saves.
     if form.is_long and _has_a_zero(left.error) and _has_a_zero(right.error):
         exact = (left.error == 0) & (right.error == 0) & _is_exact(form, op, left, right, result)
         return Bound(result.value, result.size, np.where(exact, 0, result.error)[()])

@@ -27,7 +27,7 @@ from derivx.graph.rules import applied, definition, template
 from derivx.graph.walk import Steps, Walker, each
 from derivx.libraries import library_function
 from derivx.numbers.bounded import Bounded
-from derivx.numbers.bounds import DOUBLE, Bound, arithmetic, rounded, with_underflow
+from derivx.numbers.bounds import DOUBLE, Bound, arithmetic, is_within, rounded, with_underflow
 
 LARGEST_POWER = 1 << 26
 """Up to twice this, a whole number times the leading part of a logarithm below is exact."""
@@ -102,7 +102,7 @@ class Scaled(Walker[Wide]):
         if expr.op in FUNCTIONS and not FUNCTIONS[expr.op].real:
             return (yield definition(expr))
         plain = self._doubles.value(expr)
-        is_good = (plain.error <= _GOOD_ENOUGH * plain.size) & (plain.size < np.inf)
+        is_good = is_within(_GOOD_ENOUGH, plain)
         if is_good.all():
             return Wide(plain)
         return _either(is_good, Wide(plain), (yield from self._beyond_doubles(expr)))
@@ -117,9 +117,9 @@ class Scaled(Walker[Wide]):
             gap, yes, no = yield from each((node("-", *args[:2]), *args[2:]))
             taken = _either(COMPARISONS[op](gap.mantissa.value, 0), yes, no)
             return _either(gap.mantissa.is_nonzero, taken, _UNKNOWN)
-        return (yield from self._call(expr))
+        return (yield from self._function(expr))
 
-    def _call(self, expr: Expr) -> Steps[Wide]:
+    def _function(self, expr: Expr) -> Steps[Wide]:
         op, args = expr.op, expr.args
         if op == "exp":
             return _exp(self._widest.value(args[0]))

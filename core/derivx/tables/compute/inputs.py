@@ -17,7 +17,7 @@ from derivx.isolation.deadline import Deadline
 from derivx.numbers.ball_arrays import BallArrays
 from derivx.numbers.balls import Balls
 from derivx.numbers.bounded import Bound, Bounded, rounded
-from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL
+from derivx.numbers.bounds import is_normal
 from derivx.numbers.precision import precision
 from derivx.numbers.rationals import Rationals
 from derivx.numbers.scaled import Scaled
@@ -74,14 +74,12 @@ class Inputs:
         """A whole column or a constant, with NaN where its double is not within one rounding."""
         if name in self.constants:
             bound = _as_double(self.constants[name])
-            is_normal = SMALLEST_NORMAL <= bound.size <= LARGEST or bound.is_zero
-            return bound.value if is_normal else np.nan
+            return bound.value if is_normal(bound.size) or bound.is_zero else np.nan
         values = self.block.values[name]
         size = abs(values)
-        if SMALLEST_NORMAL <= size.min() <= size.max() <= LARGEST:
+        if is_normal(size.min()) and is_normal(size.max()):
             return values
-        is_normal = (size >= SMALLEST_NORMAL) & (size <= LARGEST)
-        return np.where(is_normal | self._is_exact(name), values, np.nan)
+        return np.where(is_normal(size) | self._is_exact(name), values, np.nan)
 
     def doubles(self, rows: Array, moving: Collection[str]) -> Bounded:
         """`moving` are the names in which a formula must be smooth."""

@@ -27,13 +27,14 @@ from derivx.graph.layout import Layout
 from derivx.graph.walk import Walker
 from derivx.isolation.deadline import OutOfTime
 from derivx.numbers.bounded import Bounded
+from derivx.numbers.bounds import is_within
 from derivx.numbers.precision import precision
 from derivx.numbers.scaled import has_a_tail
 from derivx.tables.compute.answers import Answers
 from derivx.tables.compute.breaks import Breaks
 from derivx.tables.compute.checked_program import CheckedProgram, program_if_any
 from derivx.tables.compute.inputs import HAS_LONG_DOUBLES, Inputs
-from derivx.tables.compute.storing import TOLERANCE, is_within, store_balls, store_long, store_wide
+from derivx.tables.compute.storing import TOLERANCE, store_balls, store_long, store_wide
 from derivx.tables.compute.zeros import Zeros
 
 # Every node keeps three arrays, so rows go through in batches of this many numbers.

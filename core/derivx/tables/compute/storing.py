@@ -10,7 +10,7 @@ from flint import arb
 
 from derivx.exact.digits import DOUBLE_DIGITS, from_ball
 from derivx.functions.target import Array
-from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL, Bound
+from derivx.numbers.bounds import LARGEST, SMALLEST_NORMAL, Bound, is_normal, is_within
 from derivx.numbers.scaled import LARGEST_POWER, Wide, as_double, in_decimal
 from derivx.tables.compute.answers import Answers
 
@@ -22,10 +22,6 @@ _ENOUGH_BITS = 56
 _LARGEST_EXPONENT = 10**18
 
 
-def is_within(tolerance: float, bound: Bound) -> Any:
-    return (bound.error <= tolerance * bound.size) & (bound.size < np.inf)
-
-
 def store_wide(answers: Answers, column: int, rows: Array, is_open: Array, found: Wide) -> Array:
     is_new: Array = is_open & is_within(_ROUNDED_TOLERANCE, found.mantissa)
     is_new &= (abs(found.power) < LARGEST_POWER) | found.mantissa.is_zero
@@ -33,7 +29,7 @@ def store_wide(answers: Answers, column: int, rows: Array, is_open: Array, found
     values, powers = (np.broadcast_to(part, len(rows))[is_new] for part in parts)
     rows, doubles = rows[is_new], as_double(values, powers)
     answers.numbers[rows, column] = doubles + 0.0  # no -0.0
-    if (far := (values != 0) & ~_is_normal(doubles)).any():
+    if (far := (values != 0) & ~is_normal(abs(doubles))).any():
         answers.write_far(column, rows[far], *in_decimal(values[far], powers[far]))
     return rows
 
@@ -42,7 +38,7 @@ def store_long(answers: Answers, column: int, rows: Array, is_open: Array, found
     is_new: Array = is_open & is_within(_ROUNDED_TOLERANCE, found)
     rows, values = rows[is_new], np.broadcast_to(found.value, len(rows))[is_new]
     answers.numbers[rows, column] = values + 0.0
-    if (far := (values != 0) & ~_is_normal(values)).any():
+    if (far := (values != 0) & ~is_normal(abs(values))).any():
         answers.write_far(column, rows[far], *_long_in_decimal(values[far]))
     return rows
 
@@ -74,10 +70,6 @@ def _ball_in_decimal(ball: Any) -> tuple[float, int] | None:
         return None
     whole = int(exponent.unique_fmpz())
     return float(ball.mid() / arb(10) ** whole), whole
-
-
-def _is_normal(values: Array) -> Any:
-    return (abs(values) >= SMALLEST_NORMAL) & (abs(values) <= LARGEST)
 
 
 def _long_in_decimal(values: Array) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from derivx.exact.values import to_double
 from derivx.functions.target import Array
 from derivx.graph.expr import Expr
 from derivx.isolation.deadline import Deadline, OutOfTime, time_limit
+from derivx.numbers.bounds import SMALLEST_NORMAL
 from derivx.numbers.doubles import Doubles
 from derivx.problem.binder import Problem
 from derivx.tables.compute.answers import Answers
@@ -21,7 +22,6 @@ from derivx.uncertainty.second_order import MATTERS, added_variance, outputs_of
 from derivx.uncertainty.straying import length, strays
 
 _BATCH = 8192  # rows; so few that the arrays of the checks stay in the cache
-_SMALLEST = np.finfo(float).tiny
 _CURVED = "second-order terms change the uncertainty by more than 5% in {}."
 _STRAYS = "the result strays from its tangent by more than its uncertainty in {}."
 _NEAR = "a break or the edge of the domain lies within three standard uncertainties in {}."
@@ -101,8 +101,10 @@ class UncertainRows:
         sensitivities, size_rows = numbers.T[self._sensitivities], np.array([*sizes.values()])
         terms = sensitivities * size_rows
         combined = length(self.factor.T @ terms if self.given.correlations else terms)
-        if (is_faint := combined < _SMALLEST).any():
-            has_underflowed = (abs(terms) < _SMALLEST) & (sensitivities != 0) & (size_rows != 0)
+        if (is_faint := combined < SMALLEST_NORMAL).any():
+            has_underflowed = (
+                (abs(terms) < SMALLEST_NORMAL) & (sensitivities != 0) & (size_rows != 0)
+            )
             combined[is_faint & has_underflowed.any(axis=1)] = np.nan
 
         is_found = np.isfinite(combined).all(axis=0)

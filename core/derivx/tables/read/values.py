@@ -9,10 +9,10 @@ from derivx import limits
 from derivx.errors import InputError, clipped
 from derivx.tables.read.numerals import NUMBER, Numerals, StoredNumber, is_numeric
 
-_DIGITS = re.compile(r"[0-9]*[.,]?[0-9]+(?:[.,'’][0-9]+)*")
 if TYPE_CHECKING:
     from derivx.notation.read.measurements import Measurement
 
+_DIGITS = re.compile(r"[0-9]*[.,]?[0-9]+(?:[.,'’][0-9]+)*")
 # It spares nearly all text the grammar of measurements, which no long text is given.
 _STARTS_LIKE_A_MEASUREMENT = re.compile(r"[\s$(]*[-+−]?[.,]?[0-9].{0,200}")
 _USUAL_MEASUREMENT = re.compile(r"-?[0-9]{1,20}[.,][0-9]{1,20}(?: ?± ?[0-9]+[.,][0-9]+|\([0-9]+\))")
